@@ -1,0 +1,96 @@
+import { ELEMENT_TYPES, elementTypeOf, type Tensor } from './tensor.ts';
+
+/** The name of a value in a graph. The empty name leaves out an optional input. */
+export type Value = string;
+type Attributes = Readonly<Record<string, number | string | readonly number[]>>;
+/** A protocol buffer in pieces, so that weights are copied only once. */
+type Message = readonly Uint8Array[];
+
+const IR_VERSION = 9;
+const OPERATOR_SETS = { '': 17, 'com.microsoft': 1 };
+const [INT, STRING, INTS] = [2, 3, 7];
+
+/** Builds an ONNX model. The numbers given to `field` are those of `onnx.proto`. */
+export class Graph {
+  private readonly fields: Message[] = [field(2, 'earshot')];
+  private values = 0;
+
+  input(name: string, type: number = ELEMENT_TYPES.Float32Array): Value {
+    this.fields.push(field(11, description(name, type)));
+    return name;
+  }
+
+  output(name: string, value: Value): void {
+    this.fields.push(field(1, [...field(1, value), ...field(2, name), ...field(4, 'Identity')]));
+    this.fields.push(field(12, description(name, ELEMENT_TYPES.Float32Array)));
+  }
+
+  constant(tensor: Tensor): Value {
+    const name = `v${this.values++}`;
+    const { buffer, byteOffset, byteLength } = tensor.data;
+    this.fields.push(
+      field(5, [
+        ...tensor.shape.flatMap((size) => field(1, size)),
+        ...field(2, elementTypeOf(tensor)),
+        ...field(8, name),
+        ...field(9, [new Uint8Array(buffer, byteOffset, byteLength)]),
+      ]),
+    );
+    return name;
+  }
+
+  scalar(value: number): Value {
+    return this.constant({ shape: [], data: Float32Array.of(value) });
+  }
+
+  integers(...values: number[]): Value {
+    return this.constant({ shape: [values.length], data: BigInt64Array.from(values, BigInt) });
+  }
+
+  /** Adds an operator with one result. One of ONNX Runtime's own is named like `com.microsoft.BiasGelu`. */
+  apply(operator: string, inputs: readonly Value[], attributes: Attributes = {}): Value {
+    const name = `v${this.values++}`;
+    const dot = operator.lastIndexOf('.');
+    this.fields.push(
+      field(1, [
+        ...inputs.flatMap((input) => field(1, input)),
+        ...field(2, name),
+        ...field(4, operator.slice(dot + 1)),
+        ...Object.entries(attributes).flatMap(([key, value]) => field(5, attribute(key, value))),
+        ...field(7, operator.slice(0, Math.max(0, dot))),
+      ]),
+    );
+    return name;
+  }
+
+  encode(): Uint8Array {
+    const sets = Object.entries(OPERATOR_SETS).flatMap(([domain, version]) =>
+      field(8, [...field(1, domain), ...field(2, version)]),
+    );
+    return Buffer.concat([...field(1, IR_VERSION), ...field(7, this.fields.flat()), ...sets]);
+  }
+}
+
+/** Names a value and its element type, and leaves its shape open. */
+function description(name: string, type: number): Message {
+  return [...field(1, name), ...field(2, field(1, field(1, type)))];
+}
+
+function attribute(name: string, value: Attributes[string]): Message {
+  if (typeof value === 'number') return [...field(1, name), ...field(3, value), ...field(20, INT)];
+  if (typeof value === 'string') return [...field(1, name), ...field(4, value), ...field(20, STRING)];
+  return [...field(1, name), ...value.flatMap((item) => field(8, item)), ...field(20, INTS)];
+}
+
+function field(number: number, value: number | string | Message): Message {
+  if (typeof value === 'number') return [varint(number << 3), varint(value)];
+  const pieces = typeof value === 'string' ? [Buffer.from(value)] : value;
+  return [varint((number << 3) | 2), varint(pieces.reduce((sum, { length }) => sum + length, 0)), ...pieces];
+}
+
+function varint(value: number): Uint8Array {
+  const bytes: number[] = [];
+  let rest = BigInt.asUintN(64, BigInt(value));
+  for (; rest > 127n; rest >>= 7n) bytes.push(Number(rest & 127n) | 128);
+  return Uint8Array.of(...bytes, Number(rest));
+}
