@@ -62,7 +62,6 @@ export async function convertWhisper(
   const metadata = {
     'general.architecture': 'whisper',
     'stt.variant': name,
-    ...windowMetadata(30),
     ...networkMetadata(config),
     ...decodingMetadata(generation),
     ...tokenMetadata(tokenizer, config.vocab_size),
@@ -74,15 +73,6 @@ export async function convertWhisper(
   } finally {
     await weights.close();
   }
-}
-
-/** The keys that say how much audio the encoder takes at once. */
-export function windowMetadata(seconds: number): Record<string, number> {
-  return {
-    'stt.frontend.chunk_length': seconds,
-    'stt.frontend.n_samples': seconds * 16_000,
-    'stt.frontend.nb_max_frames': seconds * 100,
-  };
 }
 
 function networkMetadata(config: Record<string, number>): Metadata {
@@ -104,6 +94,9 @@ function networkMetadata(config: Record<string, number>): Metadata {
       'decoder.vocab_size': config.vocab_size,
     }),
     ...under('stt.frontend', {
+      chunk_length: 30,
+      n_samples: 30 * 16_000,
+      nb_max_frames: 30 * 100,
       type: 'mel',
       num_mels: config.num_mel_bins,
       sample_rate: 16_000,

@@ -15,10 +15,10 @@ export interface Tensor {
   read(): Promise<Float32Array>;
 }
 
-const VERSION = 3;
-const ALIGNMENT = 32;
-const [UINT32, INT32, BOOL, STRING, ARRAY] = [4, 5, 7, 8, 9];
-const [F32, Q8_0] = [0, 8];
+export const VERSION = 3;
+export const ALIGNMENT = 32;
+export const VALUE_TYPES = { uint32: 4, int32: 5, bool: 7, string: 8, array: 9 } as const;
+export const TENSOR_TYPES = { float: 0, q8: 8 } as const;
 
 /** Writes a GGUF file, holding one tensor in memory at a time. `onTensor` gets the share that is done. */
 export async function writeGguf(
@@ -27,7 +27,9 @@ export async function writeGguf(
   tensors: readonly Tensor[],
   onTensor: (fraction: number) => void,
 ): Promise<void> {
-  const entries = Object.entries(metadata).map(([key, value]) => encodeEntry(key, value));
+  const entries = Object.entries(metadata).map(([key, value]) =>
+    Buffer.concat([string(key), ...typed(value)]),
+  );
   const head = [
     Buffer.from('GGUF'),
     uint32(VERSION),
@@ -38,7 +40,8 @@ export async function writeGguf(
   let total = 0;
   for (const { name, shape, quantized } of tensors) {
     const sizes = shape.toReversed().map(uint64);
-    head.push(string(name), uint32(shape.length), ...sizes, uint32(quantized ? Q8_0 : F32), uint64(total));
+    const type = TENSOR_TYPES[quantized ? 'q8' : 'float'];
+    head.push(string(name), uint32(shape.length), ...sizes, uint32(type), uint64(total));
     const values = shape.reduce((product, size) => product * size);
     total += aligned(quantized ? quantizedBytes(values) : values * 4);
   }
@@ -60,21 +63,16 @@ export async function writeGguf(
   }
 }
 
-/** One key and its value, as they stand in the file. */
-export function encodeEntry(key: string, value: Metadata[string]): Buffer {
-  return Buffer.concat([string(key), ...typed(value)]);
-}
-
 function typed(value: Metadata[string]): Buffer[] {
-  if (typeof value === 'string') return [uint32(STRING), string(value)];
-  if (typeof value === 'number') return [uint32(UINT32), uint32(value)];
-  if (typeof value === 'boolean') return [uint32(BOOL), Buffer.of(Number(value))];
+  if (typeof value === 'string') return [uint32(VALUE_TYPES.string), string(value)];
+  if (typeof value === 'number') return [uint32(VALUE_TYPES.uint32), uint32(value)];
+  if (typeof value === 'boolean') return [uint32(VALUE_TYPES.bool), Buffer.of(Number(value))];
   const items = value.map((item) => (typeof item === 'string' ? string(item) : uint32(item)));
-  const type = typeof value[0] === 'string' ? STRING : INT32;
-  return [uint32(ARRAY), uint32(type), uint64(value.length), Buffer.concat(items)];
+  const type = typeof value[0] === 'string' ? VALUE_TYPES.string : VALUE_TYPES.int32;
+  return [uint32(VALUE_TYPES.array), uint32(type), uint64(value.length), Buffer.concat(items)];
 }
 
-const aligned = (bytes: number) => Math.ceil(bytes / ALIGNMENT) * ALIGNMENT;
+export const aligned = (bytes: number) => Math.ceil(bytes / ALIGNMENT) * ALIGNMENT;
 
 function uint32(value: number): Buffer {
   const bytes = Buffer.allocUnsafe(4);

@@ -91,8 +91,7 @@ class Run {
     let shown = '';
     let done = 0;
     while (!this.signal.aborted) {
-      const live = job.growing && !growth.finished && this.frames >= growth.frames;
-      const pass = passes.next(this.ended ? 'ended' : live ? 'present' : 'behind');
+      const pass = passes.next({ present: job.growing && !growth.finished && this.frames >= growth.frames });
       if (pass) await passes.run(pass, this.signal);
       else if (this.ended) break;
       if (pass?.closed) {

@@ -23,7 +23,7 @@ const CLEARLY_MORE = 1.25;
 /** Has the provider hear one window, and keeps only the text that the audio can account for. */
 export async function listen(
   window: Window,
-  { before, language, shared }: Context & Pick<Piece, 'shared'>,
+  { before, language }: Context,
   provider: Provider,
   settings: Settings,
   signal: AbortSignal,
@@ -32,7 +32,7 @@ export async function listen(
   const vocabulary = vocabularyOf(settings['transcription.vocabulary']);
   const hear = async (part: Window, piece: Pick<Piece, 'language' | 'prompt'>): Promise<Recognition> => {
     const samples = levelled(joinSamples(part.map((frame) => frame.samples)));
-    return provider.recognize({ ...piece, samples, signal, shared, endsInSpeech: part.at(-1)?.speech });
+    return provider.recognize({ ...piece, samples, signal, endsInSpeech: part.at(-1)?.speech });
   };
   const seconds = speechSeconds(window);
   const prompt = [vocabulary, before].filter(Boolean).join(' ') || undefined;

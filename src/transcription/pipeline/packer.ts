@@ -1,4 +1,4 @@
-import { DETECTOR_LAG_SECONDS, FRAME_SECONDS, type Frame, framesIn } from './frames.ts';
+import { FRAME_SECONDS, type Frame, framesIn } from './frames.ts';
 
 /** Utterances packed for one pass of the model, with their long pauses shortened. */
 export type Window = readonly Frame[];
@@ -71,12 +71,6 @@ export function keyOf(window: Window): string {
 
 export function speechSeconds(window: Window): number {
   return window.filter(({ speech }) => speech).length * FRAME_SECONDS;
-}
-
-/** In seconds, from the last speech of one window to the first of the next. */
-export function pauseBetween(before: Window, after: Window): number {
-  const [last, first] = [before.findLast(({ speech }) => speech), after.find(({ speech }) => speech)];
-  return ((first?.index ?? 0) - (last?.index ?? 0)) * FRAME_SECONDS + DETECTOR_LAG_SECONDS;
 }
 
 /** Whether the window ends in the middle of a word. */

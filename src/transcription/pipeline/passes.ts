@@ -21,6 +21,8 @@ interface Pass {
 const UNBROKEN_SECONDS = 6;
 /** After a pause this long the speaker may be done, so the open window is heard without delay. */
 const SETTLED = framesIn(0.25);
+/** Longer than a pause between sentences. */
+const FALLEN_SILENT = framesIn(0.7);
 
 /**
  * Decides what the provider hears next, and has it do so. Closed windows come first. In the time left,
@@ -28,9 +30,6 @@ const SETTLED = framesIn(0.25);
  */
 export class Passes {
   private readonly drafts = new Map<Voice, { key: string; lastIndex: number; heard: Recognition }>();
-  private readonly lastClosed = new Map<Voice, Window>();
-  /** Windows that were begun alongside the one before them. */
-  private readonly begun = new WeakMap<Window, Promise<Recognition>>();
   private checkpoint: Checkpoint;
   private drafting?: Pass & { readonly abort: AbortController };
   private restUntil = 0;
@@ -47,15 +46,12 @@ export class Passes {
     this.checkpoint = { provider: name, pieces: { ...(given?.provider === name && given.pieces) } };
   }
 
-  /** `present` says that a growing take has been read up to now, and `behind` that more audio is there to read. */
-  next(reading: 'present' | 'behind' | 'ended'): Pass | undefined {
+  /** `present` says that a growing take has been read up to now. */
+  next({ present }: { present: boolean }): Pass | undefined {
     const [closed] = this.voices
       .flatMap((voice) => voice.packer.closed.slice(0, 1).map((window) => ({ voice, window, closed: true })))
       .sort((a, b) => (a.window[0]?.index ?? 0) - (b.window[0]?.index ?? 0));
-    // The next window is a moment away, and the two can be heard together.
-    const hasPair = this.voices.some(({ packer }) => packer.closed.length > 1);
-    if (reading === 'behind' && this.provider.parallel && !hasPair) return undefined;
-    if (closed || reading !== 'present' || !this.provider.live) return closed;
+    if (closed || !present || !this.provider.live) return closed;
     const heardUpTo = ({ voice }: Pass) => this.drafts.get(voice)?.lastIndex ?? 0;
     return this.voices
       .map((voice) => ({ voice, window: voice.packer.open(), closed: false }))
@@ -66,7 +62,7 @@ export class Passes {
   async run(pass: Pass, signal: AbortSignal): Promise<void> {
     const { voice, window, closed } = pass;
     const heard = await (closed ? this.hearClosed(pass, signal) : this.hearOpen(pass, signal));
-    if (closed) this.lastClosed.set(voice, voice.packer.closed.shift() as Window);
+    if (closed) voice.packer.closed.shift();
     if (heard) voice.accept(window, heard, { closed });
   }
 
@@ -75,8 +71,9 @@ export class Passes {
     if (!this.drafting) return;
     const { voice, window, abort } = this.drafting;
     const { closed, quiet } = voice.packer;
-    // Never twice running, or someone who speaks in short bursts would see no text.
-    const wanted = closed[0] ?? (quiet >= SETTLED && !this.gaveUp ? voice.packer.open() : window);
+    // Not twice running for a short pause, or someone who speaks in short bursts would see no text.
+    const paused = quiet >= (this.gaveUp ? FALLEN_SILENT : SETTLED);
+    const wanted = closed[0] ?? (paused ? voice.packer.open() : window);
     if (keyOf(wanted) !== keyOf(window)) abort.abort();
   }
 
@@ -94,14 +91,7 @@ export class Passes {
     const draft = this.drafts.get(voice);
     if (draft?.key === keyOf(window)) return draft.heard;
     const key = `${this.voices.indexOf(voice)}:${keyOf(window)}`;
-    const hearing = this.checkpoint.pieces[key] ?? this.begun.get(window) ?? this.hear(voice, window, signal);
-    const following = voice.packer.closed[1];
-    if (this.provider.parallel && following && !voice.leansOn(window, following)) {
-      this.begun.set(following, this.hear(voice, following, signal, window, true));
-      // Its failure is met when its turn comes.
-      this.begun.get(following)?.catch(() => {});
-    }
-    const heard = await hearing;
+    const heard = this.checkpoint.pieces[key] ?? (await this.hear(voice, window, signal));
     if (!this.provider.live) {
       this.checkpoint = { ...this.checkpoint, pieces: { ...this.checkpoint.pieces, [key]: heard } };
       this.listeners.onCheckpoint?.(this.checkpoint);
@@ -132,20 +122,7 @@ export class Passes {
     }
   }
 
-  private hear(
-    voice: Voice,
-    window: Window,
-    signal: AbortSignal,
-    before = this.lastClosed.get(voice),
-    shared = false,
-  ) {
-    const alone = this.provider.live && !voice.leansOn(before, window);
-    return listen(
-      window,
-      { ...voice.contextFor(window, { alone }), shared },
-      this.provider,
-      this.job.settings,
-      signal,
-    );
+  private hear(voice: Voice, window: Window, signal: AbortSignal): Promise<Recognition> {
+    return listen(window, voice.contextFor(window), this.provider, this.job.settings, signal);
   }
 }

@@ -7,7 +7,7 @@ import { type Covered, coveredBy } from './earlier.ts';
 import { FRAME_SECONDS, framesIn } from './frames.ts';
 import type { Context } from './listener.ts';
 import { type Merged, merge } from './merge.ts';
-import { Packer, pauseBetween, speechSeconds, type Window } from './packer.ts';
+import { Packer, speechSeconds, type Window } from './packer.ts';
 import { timeWords } from './timing.ts';
 import { Unheard } from './unheard.ts';
 
@@ -54,17 +54,7 @@ export class Voice {
     this.packer.close(framesIn(seconds) + 1);
   }
 
-  /** A window needs the text of the one before it when it is short, or follows after a mere breath. */
-  leansOn(before: Window | undefined, window: Window): boolean {
-    return (
-      !before ||
-      speechSeconds(window) < SURE_LANGUAGE_SECONDS ||
-      pauseBetween(before, window) < BREATH_SECONDS
-    );
-  }
-
-  /** `alone` is for a window that is heard with no regard to the one before it. */
-  contextFor(window: Window, { alone }: { alone: boolean }): Context {
+  contextFor(window: Window): Context {
     const start = (window[0]?.index ?? 0) * FRAME_SECONDS;
     // A prompt that holds words of the window makes the model skip them.
     const hearsAgain = this.covered.some(
@@ -79,7 +69,7 @@ export class Voice {
     const setting = this.job.settings['transcription.language'].toLowerCase().split(/[-_]/)[0];
     const known =
       this.trustedFor > 0 || speechSeconds(window) < SURE_LANGUAGE_SECONDS ? this.language : undefined;
-    return { before: alone ? '' : before, language: setting && setting !== 'auto' ? setting : known };
+    return { before, language: setting && setting !== 'auto' ? setting : known };
   }
 
   /** Takes what was heard in a window. The words of an open one are a draft, which the next replaces. */

@@ -1,82 +1,81 @@
-import { availableParallelism } from 'node:os';
-import { setLogHandler, TranscribeModel } from 'transcribe-cpp';
 import { reasonOf } from '../../support/errors.ts';
 import { sizeOf } from '../../support/files.ts';
 import { findModel, modelPath } from '../models/catalogue.ts';
 import { installModel } from '../models/install.ts';
-import { withShortWindow } from '../models/short-window.ts';
 import { receiptOf, removeModel } from '../models/store.ts';
-import { isPlausible, repeats } from '../text/invented.ts';
-import { type Piece, type Provider, ProviderError, type Recognition, SPEECH_RATE } from './provider.ts';
-import { CAREFUL, QUICK, Runner, UNTIMED } from './runner.ts';
-import { threadChooser } from './threads.ts';
+import { Whisper } from '../whisper/whisper.ts';
+import { type LoadedModel, type Piece, type Provider, ProviderError, type Recognition } from './provider.ts';
+import { mostThreads } from './threads.ts';
+import { hasGpu, TranscribeCpp } from './transcribe-cpp.ts';
 
-/** Twice as quick as the full 30 s. Below this length Whisper starts to repeat itself. */
-const SHORT_WINDOW_SECONDS = 15;
-/** Whisper needs to see silence after the last word to stop there. */
-const SHORT_PIECE_SECONDS = 12;
-const SMALL_BYTES = 300e6;
+type Log = (message: string) => void;
 
 /** Runs a model in this process, and fetches it first if it is missing or damaged. */
-export async function loadEmbedded(nameOrPath: string): Promise<Provider> {
-  setLogHandler(() => {});
-  const chooseThreads = threadChooser();
-  const path = modelPath(nameOrPath);
-  const full = new Runner(await loadWhole(nameOrPath), (await sizeOf(path)) ?? 0);
-  const load = async (file: string) => new Runner(await TranscribeModel.load(file), full.bytes);
-  // The decoder gains little from more threads, so two copies are quicker where the model is small.
-  const parallel =
-    full.model.backend.toLowerCase() === 'cpu' && full.bytes < SMALL_BYTES && availableParallelism() > 1;
-  // Without the short window, as on a full disk, it is only slower.
-  const short = findModel(nameOrPath)?.weightsSha256
-    ? await withShortWindow(path, SHORT_WINDOW_SECONDS, load).catch(() => undefined)
-    : undefined;
-  let second: Promise<Runner> | undefined;
-  let active = 0;
-  async function recognize(piece: Piece): Promise<Recognition> {
-    // Asked when a pass begins, by which time a piece that came with it has been counted.
-    const threads = () => Math.max(1, Math.floor(chooseThreads() / Math.max(active, piece.shared ? 2 : 1)));
-    const manner = piece.endsInSpeech ? UNTIMED : CAREFUL;
-    const seconds = piece.samples.length / SPEECH_RATE;
-    if (short && seconds <= SHORT_PIECE_SECONDS) {
-      const quick = await short.run(piece, threads, QUICK);
-      const text = quick.segments.map((segment) => segment.text).join(' ');
-      if (isPlausible(text, seconds) && !repeats(text)) return quick;
+export async function loadEmbedded(nameOrPath: string, log: Log): Promise<Provider> {
+  const model = await loadWhole(nameOrPath, log);
+  const patienceMs = 120_000 + ((await sizeOf(modelPath(nameOrPath))) ?? 0) / 1000;
+  async function pass(piece: Piece): Promise<Recognition> {
+    piece.signal.throwIfAborted();
+    const { languages } = model;
+    if (piece.language && languages.length > 0 && !languages.includes(piece.language)) {
+      throw new ProviderError(
+        `The model does not know the language "${piece.language}". Set transcription.language to auto or to one of: ${languages.join(' ')}.`,
+        'setup',
+      );
     }
-    if (!parallel || full.waiting === 0) return full.run(piece, threads, manner);
-    second ??= load(path).catch(() => full);
-    return (await second).run(piece, threads, manner);
+    // Nothing can stop a native call that hangs, so the worker ends and is started again.
+    const deadline = setTimeout(() => process.kill(process.pid, 'SIGKILL'), patienceMs);
+    return model.recognize(piece).finally(() => clearTimeout(deadline));
   }
+  let line: Promise<unknown> = Promise.resolve();
   return {
     live: true,
     maxPieceSeconds: 30,
-    parallel,
     check: async () => {},
     recognize(piece) {
-      active++;
-      return recognize(piece).finally(() => active--);
+      const result = line.then(() => pass(piece));
+      line = result.catch(() => {});
+      return result;
     },
-    async close() {
-      for (const runner of [full, short, await second]) runner?.model.dispose();
-    },
+    close: () => line.then(() => model.close()),
   };
 }
 
-async function loadWhole(nameOrPath: string, mayFetchAgain = true): Promise<TranscribeModel> {
+async function loadWhole(nameOrPath: string, log: Log, mayFetchAgain = true): Promise<LoadedModel> {
   const path = modelPath(nameOrPath);
   const model = findModel(nameOrPath);
   await installModel(nameOrPath, new AbortController().signal);
   try {
-    return await TranscribeModel.load(path);
+    return await loadQuickest(path, { converted: Boolean(model?.weightsSha256) }, log);
   } catch (error) {
     // With a receipt the file is known to be whole, and fetching it again would not help.
     if (model && mayFetchAgain && !(await receiptOf(model))) {
       await removeModel(model);
-      return loadWhole(nameOrPath, false);
+      return loadWhole(nameOrPath, log, false);
     }
     throw new ProviderError(
       `Cannot load the model ${path}: ${reasonOf(error)}. Set transcription.model to a name from \`earshot models\`, or to a whole GGUF or whisper.cpp file.`,
       'setup',
     );
   }
+}
+
+/** On a processor ONNX Runtime is the quicker, but it needs a file of our converter. */
+async function loadQuickest(
+  path: string,
+  { converted }: { converted: boolean },
+  log: Log,
+): Promise<LoadedModel> {
+  if (converted && !hasGpu()) {
+    try {
+      const model = await Whisper.load(path, mostThreads());
+      log(`${path} runs on ONNX Runtime.`);
+      return model;
+    } catch (error) {
+      log(`ONNX Runtime cannot run ${path}: ${reasonOf(error)}.`);
+    }
+  }
+  const model = await TranscribeCpp.load(path);
+  log(`${path} runs on transcribe.cpp.`);
+  return model;
 }

@@ -11,8 +11,6 @@ export interface Piece {
   readonly language?: string;
   readonly prompt?: string;
   readonly endsInSpeech?: boolean;
-  /** Another piece is heard alongside, or is about to be. */
-  readonly shared?: boolean;
   readonly signal: AbortSignal;
 }
 
@@ -28,12 +26,18 @@ export interface Provider {
   /** Whether passes over unfinished audio are free enough to run for live text. */
   readonly live: boolean;
   readonly maxPieceSeconds: number;
-  /** Whether two pieces at once are done sooner than one after the other. */
-  readonly parallel?: boolean;
   /** Resolves when a piece would be transcribed now. Sends no audio. */
   check(signal: AbortSignal): Promise<void>;
   recognize(piece: Piece): Promise<Recognition>;
   close?(): void;
+}
+
+/** A model that is loaded in this process. It makes one pass at a time. */
+export interface LoadedModel {
+  /** Empty when the model does not say. */
+  readonly languages: readonly string[];
+  recognize(piece: Piece): Promise<Recognition>;
+  close(): void | Promise<void>;
 }
 
 export type CreateProvider = (settings: Settings) => Provider | Promise<Provider>;

@@ -3,14 +3,18 @@ import { availableParallelism, cpus } from 'node:os';
 const MOST_THREADS = 8;
 const SHORTEST_SAMPLE_MS = 500;
 
+/** Past four, every second processor is likely to be a hyperthread. */
+export function mostThreads(): number {
+  const cores = availableParallelism();
+  return cores <= 4 ? cores : Math.min(MOST_THREADS, Math.max(4, cores >> 1));
+}
+
 /**
  * Gives a function that says how many threads the next pass should use. The model's threads spin while
  * they wait for each other, so one that shares a core with another program slows them all.
  */
 export function threadChooser(): () => number {
-  const cores = availableParallelism();
-  // Past four, every second processor is likely to be a hyperthread.
-  const most = cores <= 4 ? cores : Math.min(MOST_THREADS, Math.max(4, cores >> 1));
+  const most = mostThreads();
   let last = sample();
   let threads = most;
   return () => {

@@ -86,6 +86,7 @@ export class WorkerLink {
 
   private receive(message: FromWorker): void {
     this.missed = 0;
+    if (message.type === 'log') return void this.log(message.message);
     const waiting = this.waiting.get(message.id);
     if (!waiting || message.type === 'pong') return;
     if (message.type === 'done') waiting.resolve(message.value);

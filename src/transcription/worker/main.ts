@@ -21,9 +21,9 @@ export async function run(_: unknown): Promise<void> {
   // A plain exit would wait for a pass that is under way.
   process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));
   lowerPriority();
-  const providers = new Providers();
-  const running = new Map<number, Controls>();
   const send = (message: FromWorker) => process.send?.(message, undefined, undefined, () => {});
+  const providers = new Providers((message) => send({ id: 0, type: 'log', message }));
+  const running = new Map<number, Controls>();
   process.on('message', async (message: ToWorker) => {
     const { id } = message;
     switch (message.type) {

@@ -27,5 +27,8 @@ export type Outcome =
       readonly retryAfterSeconds?: number;
     };
 
+/** About no task. */
+type Aside = { readonly type: 'pong' } | { readonly type: 'log'; readonly message: string };
+
 export type ToWorker = (Task | Steer | { readonly type: 'ping' }) & { readonly id: number };
-export type FromWorker = (News | Outcome | { readonly type: 'pong' }) & { readonly id: number };
+export type FromWorker = (News | Outcome | Aside) & { readonly id: number };

@@ -7,6 +7,8 @@ import { REMOTE_PROVIDERS } from '../providers/remote.ts';
 export class Providers {
   private embedded?: { readonly model: string; readonly provider: Promise<Provider> };
 
+  constructor(private readonly log: (message: string) => void) {}
+
   async use<Result>(settings: Settings, action: (provider: Provider) => Promise<Result>): Promise<Result> {
     const name = settings['transcription.provider'];
     if (name === 'embedded') return action(await this.load(settings['transcription.model']));
@@ -19,7 +21,7 @@ export class Providers {
   private load(model: string): Promise<Provider> {
     if (this.embedded?.model === model) return this.embedded.provider;
     const before = this.embedded?.provider.then((old) => old.close?.()).catch(() => {});
-    const provider = Promise.resolve(before).then(() => loadModel(model));
+    const provider = Promise.resolve(before).then(() => loadModel(model, this.log));
     this.embedded = { model, provider };
     provider.catch(() => {
       if (this.embedded?.provider === provider) this.embedded = undefined;
@@ -28,9 +30,9 @@ export class Providers {
   }
 }
 
-async function loadModel(model: string): Promise<Provider> {
+async function loadModel(model: string, log: (message: string) => void): Promise<Provider> {
   try {
-    return await (await import('../providers/embedded.ts')).loadEmbedded(model);
+    return await (await import('../providers/embedded.ts')).loadEmbedded(model, log);
   } catch (error) {
     if (error instanceof ProviderError) throw error;
     const advice = 'Install Earshot again, or choose another transcription.provider';

@@ -1,0 +1,36 @@
+import type { Metadata } from '../models/gguf.ts';
+import { Tokenizer } from './tokenizer.ts';
+
+/** The tokens of a multilingual Whisper. Text comes first, then `end`, the control tokens and the times. */
+export interface Vocabulary {
+  readonly tokenizer: Tokenizer;
+  readonly end: number;
+  readonly start: number;
+  readonly previous: number;
+  readonly transcribe: number;
+  readonly noSpeech: number;
+  /** Stands for 0 s. Each one after it is one position of the encoder later. */
+  readonly firstTime: number;
+  /** By ISO 639-1 code. */
+  readonly languages: ReadonlyMap<string, number>;
+  /** Symbols that nobody speaks. */
+  readonly unspoken: ReadonlySet<number>;
+}
+
+export function vocabularyOf(metadata: Metadata): Vocabulary {
+  const tokens = metadata['tokenizer.ggml.tokens'] as string[];
+  const id = (name: string) => metadata[`stt.whisper.${name}_token_id`] as number;
+  const end = metadata['tokenizer.ggml.eos_token_id'] as number;
+  const codes = metadata['general.languages'] as string[];
+  return {
+    tokenizer: new Tokenizer(tokens.slice(0, end)),
+    end,
+    start: id('decoder_start'),
+    previous: id('prev_sot'),
+    transcribe: id('transcribe'),
+    noSpeech: id('no_timestamps') - 1,
+    firstTime: id('no_timestamps') + 1,
+    languages: new Map(codes.map((code) => [code, tokens.indexOf(`<|${code}|>`, end)])),
+    unspoken: new Set(metadata['stt.whisper.suppress_tokens'] as number[]),
+  };
+}
