@@ -1,15 +1,25 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { getPriority } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { afterEach, beforeAll, expect, test, vi } from 'vitest';
+import { modelPath } from '../../src/transcription/models/catalogue.ts';
+import { hasGpu } from '../../src/transcription/providers/transcribe-cpp.ts';
 import { isAlive } from '../support/processes.ts';
-import { CLIP_RATE, CLIPS, ensureModel, speechSamples, speechWav, timesHeard } from '../support/speech.ts';
+import {
+  CLIP_RATE,
+  CLIPS,
+  ensureModel,
+  speechSamples,
+  speechWav,
+  TEST_MODEL,
+  timesHeard,
+} from '../support/speech.ts';
 import { testScope } from '../support/test-scope.ts';
 import { until } from '../support/wait.ts';
 import { speechWorker } from './worker.ts';
 
 beforeAll(() => ensureModel());
-afterEach(() => vi.useRealTimers());
+afterEach(() => vi.useRealTimers().unstubAllEnvs());
 
 const garden = speechWav(CLIPS.garden);
 
@@ -69,4 +79,24 @@ test('an aborted job, a bad file and a bad setting fail alone, each as its kind'
   expect(readFileSync(model, 'utf8')).toBe('not a model');
   expect(timesHeard((await hear(garden)).text, CLIPS.garden)).toBe(1);
   expect(pids).toHaveLength(1);
+});
+
+test('a converted model runs on ONNX Runtime, and any other file on transcribe.cpp', async () => {
+  const { hear, settings, log } = speechWorker(testScope());
+  await hear(garden);
+  expect(log.at(-1)).toContain(hasGpu() ? 'runs on transcribe.cpp' : 'runs on ONNX Runtime');
+  await hear(garden, { settings: { ...settings, 'transcription.model': modelPath(TEST_MODEL) } });
+  expect(log.at(-1)).toContain('runs on transcribe.cpp');
+});
+
+test('transcribe.cpp takes over a file in the cache that ONNX Runtime cannot run', async () => {
+  const scope = testScope();
+  const bytes = readFileSync(modelPath(TEST_MODEL));
+  bytes.write('unknown', bytes.indexOf('stt.whisper.suppress_tokens') + 'stt.whisper.'.length);
+  vi.stubEnv('XDG_CACHE_HOME', scope.folder());
+  mkdirSync(dirname(modelPath(TEST_MODEL)), { recursive: true });
+  writeFileSync(modelPath(TEST_MODEL), bytes);
+  const { hear, log } = speechWorker(scope);
+  expect(timesHeard((await hear(garden)).text, CLIPS.garden)).toBe(1);
+  expect(log.at(-1)).toContain('runs on transcribe.cpp');
 });

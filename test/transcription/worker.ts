@@ -12,7 +12,9 @@ export function speechWorker(scope: Scope, changes: Partial<Settings> = {}) {
   process.env.EARSHOT_MAIN = MAIN;
   const settings: Settings = { ...DEFAULTS, 'transcription.model': TEST_MODEL, ...changes };
   const pids: number[] = [];
+  const log: string[] = [];
   const speech = createSpeech((line) => {
+    log.push(line);
     const pid = /pid (\d+)/.exec(line)?.[1];
     if (pid) pids.push(Number(pid));
   });
@@ -26,6 +28,7 @@ export function speechWorker(scope: Scope, changes: Partial<Settings> = {}) {
     speech,
     settings,
     pids,
+    log,
     start,
     hear: (...args: Parameters<typeof start>) => start(...args).result,
   };

@@ -18,10 +18,14 @@ export interface Vocabulary {
 }
 
 export function vocabularyOf(metadata: Metadata): Vocabulary {
-  const tokens = metadata['tokenizer.ggml.tokens'] as string[];
-  const id = (name: string) => metadata[`stt.whisper.${name}_token_id`] as number;
-  const end = metadata['tokenizer.ggml.eos_token_id'] as number;
-  const codes = metadata['general.languages'] as string[];
+  const entry = (key: string) => {
+    if (!(key in metadata)) throw new Error(`it has no ${key}`);
+    return metadata[key];
+  };
+  const tokens = entry('tokenizer.ggml.tokens') as string[];
+  const id = (name: string) => entry(`stt.whisper.${name}_token_id`) as number;
+  const end = entry('tokenizer.ggml.eos_token_id') as number;
+  const codes = entry('general.languages') as string[];
   return {
     tokenizer: new Tokenizer(tokens.slice(0, end)),
     end,
@@ -31,6 +35,6 @@ export function vocabularyOf(metadata: Metadata): Vocabulary {
     noSpeech: id('no_timestamps') - 1,
     firstTime: id('no_timestamps') + 1,
     languages: new Map(codes.map((code) => [code, tokens.indexOf(`<|${code}|>`, end)])),
-    unspoken: new Set(metadata['stt.whisper.suppress_tokens'] as number[]),
+    unspoken: new Set(entry('stt.whisper.suppress_tokens') as number[]),
   };
 }

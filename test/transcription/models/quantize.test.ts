@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { quantize } from '../../../src/transcription/models/quantize.ts';
+import { asColumns, dequantize, quantize, splitBlocks } from '../../../src/transcription/models/quantize.ts';
 
 function fromHalf(bits: number): number {
   const [exponent, mantissa] = [bits >> 10, (bits & 1023) / 1024];
@@ -18,6 +18,43 @@ test('each value comes back within a step of its block', () => {
         Math.abs(bytes.readInt8(2 + at) * fromHalf(bytes.readUInt16LE()) - value),
       );
       expect(Math.max(...errors)).toBeLessThanOrEqual(0.6 * step + 4e-6);
+    }),
+  );
+});
+
+test('every layout of a matrix holds the same numbers', () => {
+  const [rows, width] = [3, 64];
+  const matrix = fc.float32Array({
+    minLength: rows * width,
+    maxLength: rows * width,
+    min: -16,
+    max: 16,
+    noNaN: true,
+  });
+  fc.assert(
+    fc.property(matrix, (values) => {
+      const bytes = quantize(values);
+      const [floats, blocks, turned] = [dequantize(bytes), splitBlocks(bytes), asColumns(bytes, rows)];
+      const within = (limit: (row: number) => number, other: (at: number, row: number) => number) =>
+        floats.every((value, at) => {
+          const row = Math.floor(at / width);
+          return Math.abs(value - other(at, row)) <= limit(row) + 1e-5;
+        });
+      const step = (row: number) => turned.scales[row] as number;
+      expect(within(step, (at) => values[at] as number)).toBe(true);
+      expect(
+        within(
+          () => 0,
+          (at) => ((blocks.unsigned[at] as number) - 128) * (blocks.scales[at >> 5] as number),
+        ),
+      ).toBe(true);
+      expect(
+        within(
+          (row) => step(row) / 2,
+          (at, row) => (turned.columns[(at % width) * rows + row] as number) * step(row),
+        ),
+      ).toBe(true);
+      expect(Math.max(...turned.columns.map(Math.abs))).toBeLessThanOrEqual(63);
     }),
   );
 });
