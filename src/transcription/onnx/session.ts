@@ -34,6 +34,8 @@ export class Session {
       // Our graphs are written with fused operators, and shapes change from run to run.
       library.call('setOptimization', options, NO_OPTIMIZATION);
       library.call('disableMemoryPattern', options);
+      // A thread that spins for longer holds the others up when another program wants its core.
+      library.call('configure', options, 'session.intra_op.spin_duration_us', '20');
       // Otherwise the threads spin on after a run.
       library.call('configure', options, 'session.force_spinning_stop', '1');
       // Otherwise the weights, once repacked, leave their first copy in the arena.
