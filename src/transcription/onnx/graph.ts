@@ -13,6 +13,8 @@ const [INT, STRING, INTS] = [2, 3, 7];
 /** Builds an ONNX model. The numbers given to `field` are those of `onnx.proto`. */
 export class Graph {
   private readonly fields: Message[] = [field(2, 'earshot')];
+  private readonly operators: { inputs: readonly Value[]; result: Value; rest: Message }[] = [];
+  private readonly outputs = new Map<Value, string>();
   private values = 0;
 
   input(name: string, type: number = ELEMENT_TYPES.Float32Array): Value {
@@ -20,8 +22,9 @@ export class Graph {
     return name;
   }
 
+  /** `value` is an operator's result, which it then writes straight into the caller's memory. */
   output(name: string, value: Value): void {
-    this.fields.push(field(1, [...field(1, value), ...field(2, name), ...field(4, 'Identity')]));
+    this.outputs.set(value, name);
     this.fields.push(field(12, description(name, ELEMENT_TYPES.Float32Array)));
   }
 
@@ -49,25 +52,26 @@ export class Graph {
 
   /** Adds an operator with one result. One of ONNX Runtime's own is named like `com.microsoft.BiasGelu`. */
   apply(operator: string, inputs: readonly Value[], attributes: Attributes = {}): Value {
-    const name = `v${this.values++}`;
+    const result = `v${this.values++}`;
     const dot = operator.lastIndexOf('.');
-    this.fields.push(
-      field(1, [
-        ...inputs.flatMap((input) => field(1, input)),
-        ...field(2, name),
-        ...field(4, operator.slice(dot + 1)),
-        ...Object.entries(attributes).flatMap(([key, value]) => field(5, attribute(key, value))),
-        ...field(7, operator.slice(0, Math.max(0, dot))),
-      ]),
-    );
-    return name;
+    const rest = [
+      ...field(4, operator.slice(dot + 1)),
+      ...Object.entries(attributes).flatMap(([key, value]) => field(5, attribute(key, value))),
+      ...field(7, operator.slice(0, Math.max(0, dot))),
+    ];
+    this.operators.push({ inputs, result, rest });
+    return result;
   }
 
   encode(): Uint8Array {
+    const named = (number: number, value: Value) => field(number, this.outputs.get(value) ?? value);
+    const nodes = this.operators.map(({ inputs, result, rest }) =>
+      field(1, [...inputs.flatMap((input) => named(1, input)), ...named(2, result), ...rest]),
+    );
     const sets = Object.entries(OPERATOR_SETS).flatMap(([domain, version]) =>
       field(8, [...field(1, domain), ...field(2, version)]),
     );
-    return Buffer.concat([...field(1, IR_VERSION), ...field(7, this.fields.flat()), ...sets]);
+    return Buffer.concat([...field(1, IR_VERSION), ...field(7, [...this.fields, ...nodes].flat()), ...sets]);
   }
 }
 
