@@ -8,6 +8,8 @@ import { fasterWhisper, Rig, stoppedAfter, type Timed } from '../speech/rig.ts';
 
 /** Longer than a window, so the stop meets the state that a take in real time would have. */
 const REAL_SECONDS = 30;
+/** For the figures that vary most: with the machine's speed, or with where the cuts fall. */
+const ROUNDS = 3;
 
 /** The passages of `runs.tsv`: live, whole, and as overlapping takes. */
 export async function run(bench: Bench): Promise<void> {
@@ -25,11 +27,17 @@ export async function run(bench: Bench): Promise<void> {
       heard.map(({ text }) => text),
     );
 
-  const began = performance.now();
-  const whole: Timed[] = await new Home(bench.scope).json('transcribe', ...files);
-  const wholeMs = performance.now() - began;
-  const theirs = await fasterWhisper(files);
-  const theirMs = theirs?.reduce((sum, { ms }) => sum + ms, 0);
+  const rounds = [];
+  while (rounds.length < (quick ? 1 : ROUNDS)) {
+    const began = performance.now();
+    const whole: Timed[] = await new Home(bench.scope).json('transcribe', ...files);
+    const wholeMs = performance.now() - began;
+    const theirs = await fasterWhisper(files);
+    const theirMs = theirs?.reduce((sum, { ms }) => sum + ms, 0);
+    rounds.push({ whole, wholeMs, theirs, theirMs, ratio: wholeMs / (theirMs ?? 1) });
+  }
+  rounds.sort((a, b) => a.ratio - b.ratio);
+  const { whole, wholeMs, theirs, theirMs } = rounds[rounds.length >> 1] as (typeof rounds)[number];
   report(timeAgainst(`\`earshot transcribe\` on ${passages.length} passages`, wholeMs, theirMs, 0.9));
   if (theirs)
     report({ name: "faster-whisper's word errors on them", value: `${errors(theirs).toFixed(1)}%` });
@@ -58,7 +66,8 @@ export async function run(bench: Bench): Promise<void> {
   );
 
   const sessions = [];
-  for (const [seed, { samples }] of passages.entries()) {
+  const repeated = rounds.flatMap(() => passages);
+  for (const [seed, { samples }] of repeated.entries()) {
     sessions.push(
       await overlappingTakes(samples, seed, (part, earlier) => rig.whole(rig.write(part), { earlier })),
     );
@@ -67,7 +76,10 @@ export async function run(bench: Bench): Promise<void> {
   report(
     errorsAgainst(
       `Word errors of overlapping takes, ${cuts} cuts`,
-      errors(sessions),
+      errorPercent(
+        repeated,
+        sessions.map(({ text }) => text),
+      ),
       'one take',
       errors(whole),
       1.5,

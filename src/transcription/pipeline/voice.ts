@@ -1,5 +1,6 @@
 import type { Recognition } from '../providers/provider.ts';
 import type { Job } from '../speech.ts';
+import { withoutGuess } from '../text/invented.ts';
 import { userRules } from '../text/rules.ts';
 import { joinTexts, middleOf, segmentsOf, type Word } from '../text/words.ts';
 import { Detector } from './detector.ts';
@@ -7,7 +8,7 @@ import { type Covered, coveredBy } from './earlier.ts';
 import { FRAME_SECONDS, framesIn } from './frames.ts';
 import type { Context } from './listener.ts';
 import { type Merged, merge } from './merge.ts';
-import { Packer, speechSeconds, type Window } from './packer.ts';
+import { breaksOff, Packer, speechSeconds, type Window } from './packer.ts';
 import { timeWords } from './timing.ts';
 import { Unheard } from './unheard.ts';
 
@@ -31,6 +32,7 @@ export class Voice {
   private draft: Word[] = [];
   /** For how many more windows `language` stands. */
   private trustedFor = 0;
+  private ended = false;
 
   constructor(
     private readonly job: Job,
@@ -50,6 +52,7 @@ export class Voice {
 
   /** The take is `seconds` long, which is less than was pushed when its dead air was trimmed. */
   end(seconds: number): void {
+    this.ended = true;
     this.unheard.release();
     this.packer.close(framesIn(seconds) + 1);
   }
@@ -79,7 +82,8 @@ export class Voice {
       ? this.draft.filter((word) => middleOf(word) > (words.at(-1)?.end ?? 0) + 0.2)
       : words;
     if (!closed) return;
-    this.words = continued(this.words, words);
+    const isCutOff = this.ended && this.packer.closed.length === 0 && breaksOff(window);
+    this.words = continued(this.words, isCutOff ? withoutGuess(words, heard.guessed) : words);
     if (words.length === 0) return;
     this.language = heard.language ?? this.language;
     if (speechSeconds(window) >= SURE_LANGUAGE_SECONDS)

@@ -19,6 +19,8 @@ export interface Recognition {
   readonly segments: readonly Segment[];
   /** An ISO 639-1 code. */
   readonly language?: string;
+  /** The last words of the text, if the model was unsure of each. */
+  readonly guessed?: string;
 }
 
 /** Turns audio into text, inside the speech worker. It tries once: the queue owns all retrying. */

@@ -1,4 +1,4 @@
-import { bare, splitWords, spokenLength } from './words.ts';
+import { bare, splitWords, spokenLength, type Word } from './words.ts';
 
 /** In `spokenLength` a second. The fastest talkers reach about 26. */
 const FASTEST = 32;
@@ -42,6 +42,13 @@ export function withoutInventions(text: string, speechSeconds: number): string {
     .replace(/(\p{L}{1,8}?)\1{7,}/gu, '$1')
     .trim();
   return bare(left) ? left : '';
+}
+
+/** A model completes speech that breaks off with words that were never said. One word always stays. */
+export function withoutGuess(words: readonly Word[], guessed = ''): readonly Word[] {
+  const from = Math.max(0, words.length - splitWords(guessed).length);
+  const end = words.slice(from).map(({ text }) => text);
+  return bare(end.join('')) === bare(guessed) ? words.slice(0, Math.max(1, from)) : words;
 }
 
 /** Whether the text is only a stretch of the prompt, which a model writes when it hears nothing clear. */

@@ -5,6 +5,7 @@ import { type LoadedModel, type Piece, type Recognition, SPEECH_RATE } from '../
 import { choicesAfter } from './choices.ts';
 import { Decoder } from './decoder.ts';
 import { Encoder, POSITION_SAMPLES } from './encoder.ts';
+import { guessedEnd } from './guess.ts';
 import { meanOdds, search } from './search.ts';
 import { chain } from './tree.ts';
 import { type Vocabulary, vocabularyOf } from './vocabulary.ts';
@@ -72,7 +73,8 @@ export class Whisper implements LoadedModel {
       choices: (tokens, odds) => choicesAfter(tokens, odds, vocabulary, { positions, count: BEAM_WIDTH }),
     });
     if (silent && meanOdds(best) < UNSURE) return { segments: [], language };
-    return { segments: this.segmentsOf(best.tokens, samples.length / SPEECH_RATE), language };
+    const segments = this.segmentsOf(best.tokens, samples.length / SPEECH_RATE);
+    return { segments, language, guessed: guessedEnd(best, vocabulary.tokenizer) };
   }
 
   async close(): Promise<void> {

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { isPlausible, withoutInventions } from '../../../src/transcription/text/invented.ts';
+import { isPlausible, withoutGuess, withoutInventions } from '../../../src/transcription/text/invented.ts';
+import { wordsOfSegment } from '../../../src/transcription/text/words.ts';
 
 test.each([
   [`We left, ${'and then we went, '.repeat(30)}`, 5, 'We left, and then we went,'],
@@ -18,4 +19,15 @@ test('doubts a loop, and text far too short for the speech', () => {
   expect(isPlausible('The boat is on the river.', 2)).toBe(true);
   expect(isPlausible('The boat. The boat. The boat.', 4)).toBe(false);
   expect(isPlausible('The boat.', 10)).toBe(false);
+});
+
+test.each([
+  ['He made him cry', ' him cry.', 'He made'],
+  ['He made him cry', undefined, 'He made him cry'],
+  ['I use Earshot', ' shot', 'I use Earshot'],
+  ['Siobhan', ' Siobhan', 'Siobhan'],
+  ['我们去北京', '北京。', '我们去'],
+])('"%s" without the guess "%s" is "%s"', (text, guessed, left) => {
+  const words = withoutGuess(wordsOfSegment({ start: 0, end: 1, text }), guessed);
+  expect(words.map((word) => word.text).join('')).toBe(left);
 });
