@@ -3,17 +3,13 @@ import { bare, splitWords, spokenLength, type Word } from './words.ts';
 /** In `spokenLength` a second. The fastest talkers reach about 26. */
 const FASTEST = 32;
 const SLOWEST = 3;
-/** Few people are slower than this between their pauses. */
-const SLOW = 10;
+/** Few people are slower than this between their pauses, and few are twice as fast. */
+const SLOW = 11.5;
 const LONGEST_LOOP_WORDS = 40;
 
 /** Whether someone could have said this much, and no less, in that time. */
 export function isPlausible(text: string, seconds: number): boolean {
-  return (
-    !isTooLong(text, seconds) &&
-    spokenLength(text) > SLOWEST * (seconds - 1) &&
-    !findLoop(splitWords(text), 3, 6)
-  );
+  return !isTooLong(text, seconds) && !isTooShort(text, seconds) && !findLoop(splitWords(text), 3, 6);
 }
 
 /** Whether there is so little text that some speech may have been skipped. */
@@ -21,27 +17,25 @@ export function isSparse(text: string, speechSeconds: number): boolean {
   return spokenLength(text) < SLOW * speechSeconds;
 }
 
-/** Whether a phrase comes twice running. That may be real. */
-export function repeats(text: string): boolean {
-  const words = splitWords(text);
-  return Boolean(findLoop(words, 2, Math.min(4, words.length)));
-}
-
 /** Removes notes of sounds, such as "[Music]", and loops: repeats that cannot fit into the speech. */
 export function withoutInventions(text: string, speechSeconds: number): string {
-  let words = splitWords(
-    text.replace(/\[[^\]]*\]|^\s*(\([^)]*\)|\*[^*]*\*)\s*$|[♪♫\ufffd]/g, '').replace(/\s+/g, ' '),
-  );
-  if (isTooLong(words.join(''), speechSeconds)) {
-    for (let loop = findLoop(words, 3, 3); loop; loop = findLoop(words, 3, 3)) {
-      words = words.toSpliced(loop.at + loop.period, loop.length - loop.period);
-    }
-  }
-  const left = words
-    .join('')
+  const spoken = text
+    .replace(/\[[^\]]*\]|^\s*(\([^)]*\)|\*[^*]*\*)\s*$|[♪♫\ufffd]/g, '')
+    .replace(/\s+/g, ' ');
+  const left = (isTooLong(spoken, speechSeconds) ? withoutLoops(spoken, speechSeconds) : spoken)
     .replace(/(\p{L}{1,8}?)\1{7,}/gu, '$1')
     .trim();
   return bare(left) ? left : '';
+}
+
+/** Cuts each loop, of words or inside one, to one round. Where little else is left, nothing was heard. */
+function withoutLoops(text: string, speechSeconds: number): string {
+  let words = splitWords(text);
+  for (let loop = findLoop(words, 3, 3); loop; loop = findLoop(words, 3, 3)) {
+    words = words.toSpliced(loop.at + loop.period, loop.length - loop.period);
+  }
+  const left = words.join('').replace(/(\S{1,16}?)\1{7,}/gu, '$1');
+  return isTooShort(left, speechSeconds) ? '' : left;
 }
 
 /** A model completes speech that breaks off with words that were never said. One word always stays. */
@@ -58,6 +52,10 @@ export function echoes(text: string, prompt: string): boolean {
 
 export function isTooLong(text: string, seconds: number): boolean {
   return spokenLength(text) > FASTEST * (seconds + 0.3);
+}
+
+function isTooShort(text: string, seconds: number): boolean {
+  return spokenLength(text) <= SLOWEST * (seconds - 1);
 }
 
 /** The first run in which a phrase comes at least `times` times and fills at least `fewestWords`. */

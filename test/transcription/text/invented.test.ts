@@ -5,6 +5,10 @@ import { wordsOfSegment } from '../../../src/transcription/text/words.ts';
 test.each([
   [`We left, ${'and then we went, '.repeat(30)}`, 5, 'We left, and then we went,'],
   ['谢谢大家'.repeat(40), 3, '谢谢大家'],
+  [`1,${'5,'.repeat(180)}`, 12, ''],
+  ['Okay. '.repeat(80), 12, ''],
+  [`The answer was ${'0'.repeat(200)}`, 2, 'The answer was 0'],
+  [`She said ${'la-'.repeat(60)}`, 2, 'She said la-'],
   ['No, no, no, no!', 2, 'No, no, no, no!'],
   ['Thank you.', 0.6, 'Thank you.'],
   ['[BLANK_AUDIO]', 2, ''],
