@@ -17,6 +17,20 @@ export const DETECTOR_LAG_SECONDS = 0.13;
 
 export const framesIn = (seconds: number) => Math.round(seconds / FRAME_SECONDS);
 
+/** An open window is looked at many times a second. */
+const energies = new WeakMap<Frame, number>();
+
+/** The mean over the frames. */
+export function energyOf(frames: readonly Frame[]): number {
+  let total = 0;
+  for (const frame of frames) {
+    const energy = energies.get(frame) ?? frame.samples.reduce((sum, sample) => sum + sample * sample, 0);
+    energies.set(frame, energy);
+    total += energy;
+  }
+  return total / frames.length;
+}
+
 export function peakOf(samples: Float32Array): number {
   let peak = 0;
   for (const sample of samples) peak = Math.max(peak, Math.abs(sample));

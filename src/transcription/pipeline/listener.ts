@@ -5,7 +5,7 @@ import { echoes, isPlausible, isSparse, isTooLong, withoutInventions } from '../
 import { joinTexts, spokenLength } from '../text/words.ts';
 import { holdsSpeech } from './detector.ts';
 import { FRAME_SECONDS, joinSamples, peakOf } from './frames.ts';
-import { breaksOff, middlePause, speechSeconds, type Window } from './packer.ts';
+import { breaksOff, middlePause, speechSeconds, type Window } from './window.ts';
 
 export interface Context {
   /** What was said just before. */

@@ -1,16 +1,10 @@
-import { FRAME_SECONDS, type Frame, framesIn } from './frames.ts';
-
-/** Utterances packed for one pass of the model, with their long pauses shortened. */
-export type Window = readonly Frame[];
+import { energyOf, type Frame, framesIn } from './frames.ts';
+import { END_PAD, LONG_PAUSE, tightened, type Window } from './window.ts';
 
 /** Kept before speech is noticed, so that first words survive. */
 const LEAD = framesIn(0.7);
 /** The same inside a window. No pause then lasts over half a second, which the model would take for a full stop. */
 const INNER_LEAD = framesIn(0.29);
-/** Kept after speech, on top of the detector's lag. */
-export const END_PAD = framesIn(0.1);
-/** A pause this long probably ends a sentence. */
-const LONG_PAUSE = framesIn(0.55);
 /** A window may end this much before it is full, to end at a pause. */
 const EARLY_AT_LONG_PAUSE = framesIn(4);
 const EARLY_AT_BEST_PAUSE = framesIn(8);
@@ -45,7 +39,7 @@ export class Packer {
 
   /** The window that would be closed if the take ended now. */
   open(): Window {
-    return trimmed(this.frames);
+    return tightened(trimmed(this.frames));
   }
 
   /** Closes what is open, without the frames from `endIndex` on. */
@@ -56,42 +50,12 @@ export class Packer {
 
   private closeAt(cut: number): void {
     const window = trimmed(this.frames.slice(0, cut));
-    if (window.length > 0) this.closed.push(window);
+    if (window.length > 0) this.closed.push(tightened(window));
     const rest = this.frames.slice(window.length || cut);
     const hasSpeech = rest.some(({ speech }) => speech);
     this.frames = hasSpeech ? rest : [];
     if (!hasSpeech) this.lead = [...rest, ...this.lead].slice(-LEAD);
   }
-}
-
-/** Equal for windows that hold the same audio. */
-export function keyOf(window: Window): string {
-  return `${window[0]?.index}-${window.at(-1)?.index}/${window.length}`;
-}
-
-export function speechSeconds(window: Window): number {
-  return window.filter(({ speech }) => speech).length * FRAME_SECONDS;
-}
-
-/** Whether the window ends in the middle of a word. */
-export function breaksOff(window: Window): boolean {
-  const meanEnergy = (frames: Window) =>
-    frames.reduce((sum, frame) => sum + energyOf(frame), 0) / frames.length;
-  return Boolean(window.at(-1)?.speech) && meanEnergy(window.slice(-2)) > meanEnergy(window) / 10;
-}
-
-/** A place inside the clearest pause near the middle of a window, if it has a pause. */
-export function middlePause(window: Window): number | undefined {
-  let best: { cut: number; score: number } | undefined;
-  for (let at = 1; at < window.length; at++) {
-    if (window[at]?.speech || !window[at - 1]?.speech) continue;
-    const resumes = window.slice(at).find(({ speech }) => speech);
-    const pause = resumes ? resumes.index - (window[at] as Frame).index : 0;
-    const score = Math.min(pause, LONG_PAUSE) * Math.min(at, window.length - at);
-    if (pause > END_PAD && score > (best?.score ?? 0))
-      best = { cut: at + (pause > 2 * END_PAD ? END_PAD : 0), score };
-  }
-  return best?.cut;
 }
 
 function trimmed(frames: readonly Frame[]): Window {
@@ -107,7 +71,7 @@ function bestCut(frames: readonly Frame[], capacity: number): number {
     const here = frames[at] as Frame;
     let candidate = {
       cut: at,
-      score: -frames.slice(at - 2, at + 2).reduce((sum, one) => sum + energyOf(one), 0),
+      score: -energyOf(frames.slice(at - 2, at + 2)),
     };
     if (!here.speech && frames[at - 1]?.speech) {
       const resumes = frames.slice(at).find(({ speech }) => speech) ?? (frames.at(-1) as Frame);
@@ -118,8 +82,4 @@ function bestCut(frames: readonly Frame[], capacity: number): number {
     if (candidate.score >= best.score) best = candidate;
   }
   return best.cut;
-}
-
-function energyOf({ samples }: Frame): number {
-  return samples.reduce((sum, sample) => sum + sample * sample, 0);
 }

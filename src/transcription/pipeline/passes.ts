@@ -2,8 +2,8 @@ import type { Provider, Recognition } from '../providers/provider.ts';
 import type { Job, JobListeners } from '../speech.ts';
 import { FRAME_SECONDS, framesIn } from './frames.ts';
 import { listen } from './listener.ts';
-import { END_PAD, keyOf, type Window } from './packer.ts';
 import type { Voice } from './voice.ts';
+import { END_PAD, keyOf, type Window } from './window.ts';
 
 /** What a remote provider has answered, by voice and window. */
 interface Checkpoint {

@@ -2,7 +2,7 @@ import type { Span } from '../../audio/format.ts';
 import type { Segment } from '../../session/types.ts';
 import { splitWords, spokenLength, type Word, wordsOfSegment } from '../text/words.ts';
 import { DETECTOR_LAG_SECONDS, FRAME_SECONDS, type Frame, framesIn } from './frames.ts';
-import type { Window } from './packer.ts';
+import type { Window } from './window.ts';
 
 /** Unbroken speech, in seconds of the take. */
 interface Run extends Span {

@@ -8,9 +8,10 @@ import { type Covered, coveredBy } from './earlier.ts';
 import { FRAME_SECONDS, framesIn } from './frames.ts';
 import type { Context } from './listener.ts';
 import { type Merged, merge } from './merge.ts';
-import { breaksOff, Packer, speechSeconds, type Window } from './packer.ts';
+import { Packer } from './packer.ts';
 import { timeWords } from './timing.ts';
 import { Unheard } from './unheard.ts';
+import { breaksOff, speechSeconds, type Window } from './window.ts';
 
 const CONTEXT_WORDS = 24;
 /** With the detector's lag. */

@@ -44,6 +44,15 @@ test('pads both ends and shortens a long pause', () => {
   expect(window.length).toBeLessThan(framesIn(5.5));
 });
 
+test('a hesitation is heard as shorter than a pause between sentences, unless it holds a soft sound', () => {
+  const heardPause = (seconds: number, level = 0) => {
+    const frames = framesOf(2, seconds, 2);
+    for (const { speech, samples } of frames) if (!speech) samples.fill(level);
+    return pack(frames)[0]?.filter(({ speech }) => !speech).length;
+  };
+  expect([heardPause(0.8), heardPause(2), heardPause(2, 0.1)]).toEqual([0.39, 0.19, 0.39].map(framesIn));
+});
+
 test('cuts at the longest pause near the end', () => {
   const [first = []] = pack(framesOf(22, 0.4, 3, 0.1, 10));
   expect(spoken(first)).toHaveLength(framesIn(22));
