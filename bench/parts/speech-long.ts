@@ -8,8 +8,10 @@ import { fasterWhisper, Rig, stoppedAfter, type Timed } from '../speech/rig.ts';
 
 /** Longer than a window, so the stop meets the state that a take in real time would have. */
 const REAL_SECONDS = 30;
-/** For the figures that vary most: with the machine's speed, or with where the cuts fall. */
+/** The machine's speed drifts, so the two engines take turns. */
 const ROUNDS = 3;
+/** Word errors vary by two points with where the cuts fall. */
+const CUTTINGS = 8;
 
 /** The passages of `runs.tsv`: live, whole, and as overlapping takes. */
 export async function run(bench: Bench): Promise<void> {
@@ -66,7 +68,7 @@ export async function run(bench: Bench): Promise<void> {
   );
 
   const sessions = [];
-  const repeated = rounds.flatMap(() => passages);
+  const repeated = Array.from({ length: quick ? 1 : CUTTINGS }, () => passages).flat();
   for (const [seed, { samples }] of repeated.entries()) {
     sessions.push(
       await overlappingTakes(samples, seed, (part, earlier) => rig.whole(rig.write(part), { earlier })),

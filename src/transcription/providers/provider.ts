@@ -19,7 +19,7 @@ export interface Recognition {
   readonly segments: readonly Segment[];
   /** An ISO 639-1 code. */
   readonly language?: string;
-  /** The last words of the text, if the model was unsure of each. */
+  /** The last words of the text, if the model was unsure of them. */
   readonly guessed?: string;
 }
 

@@ -18,9 +18,12 @@ function guessed(...written: [string, number][]): string {
   return guessedEnd(text, new Tokenizer(texts));
 }
 
-test('gives the unlikely words after the last likely one', () => {
+test('gives the unlikely words at the end, but no rare name that likely words follow', () => {
   expect(guessed(['ĠAnn', 0.1], ['Ġmade', 0.9], ['Ġhim', 0.2], ['Ġcry', 0.2], ['<end>', 1])).toBe(' him cry');
   expect(guessed(['Ġcall', 0.9], ['ĠAnn', 0.01], ['Ġnow', 0.9], ['<end>', 1])).toBe('');
+  expect(guessed(['Ġit', 0.9], ['Ġis', 0.1], ['Ġthe', 0.5], ['Ġbest', 0.2], ['<end>', 1])).toBe(
+    ' is the best',
+  );
   expect(guessed(['Ġhm', 0.1], ['<end>', 1])).toBe(' hm');
 });
 
