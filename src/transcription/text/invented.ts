@@ -6,6 +6,8 @@ const SLOWEST = 3;
 /** Few people are slower than this between their pauses, and few are twice as fast. */
 const SLOW = 11.5;
 const LONGEST_LOOP_WORDS = 40;
+/** How a model writes down a beat or a tone: "Di-ti-ti-ti-…". */
+const STUTTER = /(?:\p{L}{1,8}-)?(\p{L}{1,8}-)\1{7,}\p{L}{0,8}/gu;
 
 /** Whether someone could have said this much, and no less, in that time. */
 export function isPlausible(text: string, seconds: number): boolean {
@@ -21,6 +23,7 @@ export function isSparse(text: string, speechSeconds: number): boolean {
 export function withoutInventions(text: string, speechSeconds: number): string {
   const spoken = text
     .replace(/\[[^\]]*\]|^\s*(\([^)]*\)|\*[^*]*\*)\s*$|[♪♫\ufffd]/g, '')
+    .replace(STUTTER, '')
     .replace(/\s+/g, ' ');
   const left = (isTooLong(spoken, speechSeconds) ? withoutLoops(spoken, speechSeconds) : spoken)
     .replace(/(\p{L}{1,8}?)\1{7,}/gu, '$1')

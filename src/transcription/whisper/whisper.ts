@@ -20,6 +20,8 @@ const BEAM_WIDTH = 3;
 const MOST_TOKENS_A_SECOND = 24;
 /** OpenAI's test for a window without speech: the model says so, and is unsure of its text. */
 const [NO_SPEECH, UNSURE] = [Math.log(0.6), -1];
+/** A model is sure of a loop or a stock phrase. In the babble of a crowd it still cannot name a language. */
+const NO_LANGUAGE = Math.log(0.2);
 
 /** One of OpenAI's multilingual Whisper models, from a GGUF of our converter, on ONNX Runtime. One pass at a time. */
 export class Whisper implements LoadedModel {
@@ -58,9 +60,10 @@ export class Whisper implements LoadedModel {
     const predict = decoder.over(await this.encoder.run(samples, window, signal), signal);
     const [first = new Float32Array()] = await predict([chain([vocabulary.start])]);
     const oddsOf = (code: string) => first[vocabulary.languages.get(code) as number] as number;
-    const language =
-      given ?? this.languages.reduce((best, code) => (oddsOf(code) > oddsOf(best) ? code : best));
+    const likeliest = this.languages.reduce((best, code) => (oddsOf(code) > oddsOf(best) ? code : best));
+    const language = given ?? likeliest;
     const silent = (first[vocabulary.noSpeech] as number) > NO_SPEECH;
+    if (silent && oddsOf(likeliest) < NO_LANGUAGE) return { segments: [], language };
     const prompt = this.promptFor(language, context);
     const best = await search(predict, {
       prompt: chain(prompt),
