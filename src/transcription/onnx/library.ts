@@ -27,7 +27,6 @@ const FUNCTIONS = {
   ],
   createSessionOptions: [10, 'void * (_Out_ void **options)'],
   disableMemoryPattern: [17, 'void * (void *options)'],
-  disableArena: [19, 'void * (void *options)'],
   setOptimization: [23, 'void * (void *options, int level)'],
   setThreads: [24, 'void * (void *options, int threads)'],
   createRunOptions: [39, 'void * (_Out_ void **options)'],
