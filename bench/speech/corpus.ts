@@ -1,6 +1,6 @@
+import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { openAudio } from '../../src/audio/file.ts';
 import { CLIP_RATE, speechSamples, wordErrors, wordsOf } from '../../test/support/speech.ts';
 
 /** Speech at `CLIP_RATE`, with what was really said. */
@@ -41,6 +41,37 @@ export async function readNoises(corpus: string): Promise<(Recording & { voices:
   return noises;
 }
 
+/** A recording that is a file of the corpus. */
+export interface CorpusFile extends Recording {
+  readonly path: string;
+  readonly language: string;
+}
+
+/** One set of `everyday/manifest.tsv`. */
+export function readEveryday(corpus: string, set: string): Promise<CorpusFile[]> {
+  return readFiles(join(corpus, 'everyday'), (row) => row.set === set);
+}
+
+/** Read speech that is not English, one language a clip. */
+export async function readForeign(corpus: string): Promise<CorpusFile[]> {
+  const all = [
+    ...(await readFiles(join(corpus, 'speech-other'))),
+    ...(await readEveryday(corpus, 'languages')),
+  ];
+  return all.filter(({ name }) => !name.includes('_mix_'));
+}
+
+async function readFiles(folder: string, wanted = (_row: Row) => true): Promise<CorpusFile[]> {
+  const files: CorpusFile[] = [];
+  for (const { file = '', language = '', transcript = '' } of readTable(join(folder, 'manifest.tsv')).filter(
+    wanted,
+  )) {
+    const path = join(folder, file);
+    files.push({ name: file, path, language, text: transcript, samples: await readSamples(path) });
+  }
+  return files;
+}
+
 export function joined(parts: readonly Recording[]): Recording {
   return {
     name: parts[0]?.name ?? '',
@@ -68,19 +99,14 @@ function spelled(text: string): string {
 }
 
 export async function readSamples(path: string): Promise<Float32Array> {
-  const { format, chunks, close } = await openAudio(path);
-  try {
-    if (format.sampleRate !== CLIP_RATE || format.channels !== 1)
-      throw new Error(`${path} is not 16 kHz mono.`);
-    const parts = [];
-    for await (const chunk of chunks) parts.push(chunk);
-    return speechSamples(...parts);
-  } finally {
-    await close();
-  }
+  const output = ['-ac', '1', '-ar', String(CLIP_RATE), '-f', 'f32le', '-'];
+  const bytes = execFileSync('ffmpeg', ['-v', 'error', '-i', path, ...output], { maxBuffer: 1 << 28 });
+  return new Float32Array(Uint8Array.from(bytes).buffer);
 }
 
-function readTable(path: string): Record<string, string | undefined>[] {
+type Row = Record<string, string | undefined>;
+
+function readTable(path: string): Row[] {
   const [head = [], ...rows] = readFileSync(path, 'utf8')
     .trim()
     .split(/\r?\n/)

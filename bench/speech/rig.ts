@@ -89,11 +89,13 @@ export class Rig {
 }
 
 /** Undefined unless `FASTER_WHISPER_MODEL` names a converted model. `FASTER_WHISPER_PYTHON` names its Python. */
-export async function fasterWhisper(files: readonly string[]): Promise<Timed[] | undefined> {
+export async function fasterWhisper(files: readonly string[], beamSize = 1): Promise<Timed[] | undefined> {
   const { FASTER_WHISPER_MODEL: model, FASTER_WHISPER_PYTHON: python = 'python3' } = process.env;
   if (!model) return undefined;
   const script = fileURLToPath(new URL('faster_whisper_baseline.py', import.meta.url));
-  return JSON.parse((await exec(python, [script, model, CLIPS.garden.path, ...files])).stdout);
+  return JSON.parse(
+    (await exec(python, [script, model, String(beamSize), CLIPS.garden.path, ...files])).stdout,
+  );
 }
 
 /** Ends `seconds` after the last word: the last 20 ms within 30 dB of the loudest. */
