@@ -3,17 +3,14 @@ import { CLIP_RATE } from '../../test/support/speech.ts';
 import { atMost, type Bench, median } from '../part.ts';
 import { errorPercent, joined, type Recording, readRuns, secondsOf } from '../speech/corpus.ts';
 import { errorsAgainst, timeAgainst } from '../speech/figures.ts';
-import { overlappingTakes } from '../speech/overlap.ts';
 import { fasterWhisper, Rig, stoppedAfter, type Timed } from '../speech/rig.ts';
 
 /** Longer than a window, so the stop meets the state that a take in real time would have. */
 const REAL_SECONDS = 30;
 /** The machine's speed drifts, so the two engines take turns. */
 const ROUNDS = 3;
-/** Word errors vary by two points with where the cuts fall. */
-const CUTTINGS = 8;
 
-/** The passages of `runs.tsv`: live, whole, and as overlapping takes. */
+/** The passages of `runs.tsv`: live and whole. */
 export async function run(bench: Bench): Promise<void> {
   const rig = await Rig.start(bench);
   if (!rig) return;
@@ -65,27 +62,6 @@ export async function run(bench: Bench): Promise<void> {
   }
   report(
     atMost(`Stop to text after a pause of 3 s, slowest of ${paused.length}`, Math.max(...paused), 150, ' ms'),
-  );
-
-  const sessions = [];
-  const repeated = Array.from({ length: quick ? 1 : CUTTINGS }, () => passages).flat();
-  for (const [seed, { samples }] of repeated.entries()) {
-    sessions.push(
-      await overlappingTakes(samples, seed, (part, earlier) => rig.whole(rig.write(part), { earlier })),
-    );
-  }
-  const cuts = sessions.reduce((sum, session) => sum + session.cuts, 0);
-  report(
-    errorsAgainst(
-      `Word errors of overlapping takes, ${cuts} cuts`,
-      errorPercent(
-        repeated,
-        sessions.map(({ text }) => text),
-      ),
-      'one take',
-      errors(whole),
-      1.5,
-    ),
   );
 }
 

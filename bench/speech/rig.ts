@@ -50,8 +50,19 @@ export class Rig {
     return path;
   }
 
-  whole(file: string, more: Partial<Job> = {}): Promise<Transcript> {
-    return this.speech.transcribe({ file, growing: false, settings: DEFAULTS, earlier: [], ...more }).result;
+  /** `following` is what the ring hears after the take's end. */
+  whole(file: string, more: Partial<Job> = {}, following?: Float32Array): Promise<Transcript> {
+    const overruns = Boolean(following);
+    const job = this.speech.transcribe({
+      file,
+      growing: false,
+      settings: DEFAULTS,
+      earlier: [],
+      overruns,
+      ...more,
+    });
+    if (following) job.overrun(following.slice(), true);
+    return job.result;
   }
 
   /**

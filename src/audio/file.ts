@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { open, stat } from 'node:fs/promises';
-import { resolve } from 'node:path';
 import type { Readable } from 'node:stream';
 import { EarshotError, reasonOf } from '../support/errors.ts';
-import { findTool, lastLine, runTool, spawnBound } from '../support/tools.ts';
+import { findTool, lastLine, spawnBound } from '../support/tools.ts';
+import { ffmpegInput, LOCAL_ONLY, probe } from './probe.ts';
 import { looksLikeWav, UnknownCodecError } from './wav/header.ts';
 import { openWav } from './wav/reader.ts';
 import { type AudioStream, readWavStream } from './wav/stream.ts';
@@ -16,22 +16,28 @@ export interface AudioFile extends AudioStream {
 }
 
 const SAMPLES_A_CHUNK = 131_072;
-const CONTAINERS = 'wav,w64,aiff,caf,au,flac,ogg,mp3,aac,ac3,amr,asf,ape,wv,mov,matroska,avi,flv,mpeg,mpegts';
-/** ffmpeg goes by content, and a playlist would send it to other files or to the network. */
-const LOCAL_ONLY = ['-v', 'error', '-protocol_whitelist', 'file', '-format_whitelist', CONTAINERS];
 
-/** Streams any audio file from `offsetSeconds` on: WAV by itself, whatever its name, and the rest through ffmpeg. */
-export async function openAudio(path: string, offsetSeconds = 0): Promise<AudioFile> {
+/**
+ * Streams any audio file from `offsetSeconds` on: WAV by itself, whatever its name, and the rest through ffmpeg.
+ * With `track`, counted from 1, it gives that audio track on the file's own clock: silence fills a late start or a jump.
+ */
+export async function openAudio(path: string, offsetSeconds = 0, track?: number): Promise<AudioFile> {
   try {
     if (!looksLikeWav(await firstBytes(path)))
-      return await viaFfmpeg(path, offsetSeconds, 'it is not a WAV file');
+      return await viaFfmpeg(path, offsetSeconds, track, 'it is not a WAV file');
     return await viaWav(path, offsetSeconds).catch((error) => {
-      if (error instanceof UnknownCodecError) return viaFfmpeg(path, offsetSeconds, error.message);
+      if (error instanceof UnknownCodecError) return viaFfmpeg(path, offsetSeconds, track, error.message);
       throw new Error(`${reasonOf(error)}. Copy or export it again`);
     });
   } catch (error) {
     throw new EarshotError(`Cannot read ${path}: ${reasonOf(error)}.`);
   }
+}
+
+/** At least 1: a file that cannot be read is left for `openAudio` to explain. */
+export async function countTracks(path: string): Promise<number> {
+  const isPlain = await firstBytes(path).then(looksLikeWav, () => true);
+  return (!isPlain && (await probe(path))?.audioTracks) || 1;
 }
 
 async function firstBytes(path: string): Promise<Buffer> {
@@ -55,12 +61,18 @@ async function viaWav(path: string, offsetSeconds: number): Promise<AudioFile> {
   return { format: { sampleRate, channels }, seconds: frames / sampleRate, chunks: chunks(), close };
 }
 
-async function viaFfmpeg(path: string, offsetSeconds: number, why: string): Promise<AudioFile> {
+async function viaFfmpeg(
+  path: string,
+  offsetSeconds: number,
+  track: number | undefined,
+  why: string,
+): Promise<AudioFile> {
   if (!findTool('ffmpeg'))
     throw new Error(`${why}, so it needs ffmpeg. Install ffmpeg, or convert it to a PCM WAV`);
-  const input = ['-i', `file:${resolve(path)}`];
+  const input = ['-i', ffmpegInput(path)];
   const seek = offsetSeconds > 0 ? ['-ss', offsetSeconds.toFixed(3)] : [];
-  const output = ['-vn', '-map_metadata', '-1', '-c:a', 'pcm_f32le', '-f', 'wav', '-'];
+  const onClock = track ? ['-map', `0:a:${track - 1}`, '-af', 'aresample=async=1:first_pts=0'] : [];
+  const output = [...onClock, '-vn', '-map_metadata', '-1', '-c:a', 'pcm_f32le', '-f', 'wav', '-'];
   const child = spawnBound('ffmpeg', ['-nostdin', ...LOCAL_ONLY, ...seek, ...input, ...output]);
   let complaint = '';
   child.stderr?.on('data', (text) => {
@@ -74,16 +86,15 @@ async function viaFfmpeg(path: string, offsetSeconds: number, why: string): Prom
     child.stdout?.destroy();
     await ended;
   };
+  const probed = probe(path);
   const stream = await readWavStream(child.stdout as Readable).catch(async () => {
     await close();
-    throw new Error(failure());
+    throw new Error((await probed)?.audioTracks === 0 ? 'it has no audio track' : failure());
   });
   async function* chunks() {
     yield* stream.chunks;
     const [code] = await ended;
     if (code) throw new EarshotError(`Cannot read all of ${path}: ${failure()}.`);
   }
-  const probe = [...LOCAL_ONLY, '-show_entries', 'format=duration', '-of', 'csv=p=0', ...input];
-  const seconds = Number(await runTool('ffprobe', probe).catch(() => '')) || undefined;
-  return { format: stream.format, seconds, chunks: chunks(), close };
+  return { format: stream.format, seconds: (await probed)?.seconds, chunks: chunks(), close };
 }

@@ -16,17 +16,6 @@ export function toDb(amplitude: number): number {
   return Math.max(SILENCE_DB, 20 * Math.log10(amplitude));
 }
 
-export function mixToMono(samples: Float32Array, channels: number): Float32Array {
-  if (channels === 1) return samples;
-  const mono = new Float32Array(samples.length / channels);
-  for (let frame = 0, index = 0; frame < mono.length; frame++) {
-    let sum = 0;
-    for (let channel = 0; channel < channels; channel++) sum += samples[index++] as number;
-    mono[frame] = sum / channels;
-  }
-  return mono;
-}
-
 /** Keeps the channels named in `picks`, counted from 0, in that order. */
 export function pickChannels(
   samples: Float32Array,

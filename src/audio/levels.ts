@@ -17,28 +17,33 @@ export function measureLevels(samples: Float32Array, channels: number): ChannelL
   return meter.take();
 }
 
-/** Gathers levels over any number of blocks. */
+/** Gathers levels over any number of blocks. The RMS leaves out a steady offset, which nobody hears. */
 export class Meter {
   frames = 0;
   private readonly squares: Float64Array;
+  private readonly sums: Float64Array;
   private readonly peaks: Float64Array;
 
   constructor(private readonly channels: number) {
     this.squares = new Float64Array(channels);
+    this.sums = new Float64Array(channels);
     this.peaks = new Float64Array(channels);
   }
 
   add(samples: Float32Array): void {
-    const { channels, squares, peaks } = this;
+    const { channels, squares, sums, peaks } = this;
     for (let channel = 0; channel < channels; channel++) {
       let sum = squares[channel] as number;
+      let offset = sums[channel] as number;
       let peak = peaks[channel] as number;
       for (let index = channel; index < samples.length; index += channels) {
         const square = (samples[index] as number) ** 2;
         sum += square;
+        offset += samples[index] as number;
         if (square > peak) peak = square;
       }
       squares[channel] = sum;
+      sums[channel] = offset;
       peaks[channel] = peak;
     }
     this.frames += samples.length / channels;
@@ -48,12 +53,14 @@ export class Meter {
   take(): ChannelLevel[] {
     const levels: ChannelLevel[] = [];
     for (let channel = 0; channel < this.channels; channel++) {
+      const meanOf = (totals: Float64Array) => (totals[channel] as number) / (this.frames || 1);
       levels.push({
-        rms_db: toDb(Math.sqrt((this.squares[channel] as number) / (this.frames || 1))),
+        rms_db: toDb(Math.sqrt(Math.max(0, meanOf(this.squares) - meanOf(this.sums) ** 2))),
         peak_db: toDb(Math.sqrt(this.peaks[channel] as number)),
       });
     }
     this.squares.fill(0);
+    this.sums.fill(0);
     this.peaks.fill(0);
     this.frames = 0;
     return levels;

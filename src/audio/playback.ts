@@ -1,7 +1,8 @@
 import { EarshotError, messageOf } from '../support/errors.ts';
 import { findTool } from '../support/tools.ts';
+import { createDownmix } from './downmix.ts';
 import { feedTool, ToolFailure } from './feed.ts';
-import { type AudioFormat, mixToMono } from './format.ts';
+import type { AudioFormat } from './format.ts';
 import { PLAYERS, type Player } from './players.ts';
 import { encodeSamples, wavHeader } from './wav/encode.ts';
 import type { AudioStream } from './wav/stream.ts';
@@ -62,11 +63,13 @@ async function playWith(
   for await (const clip of asClips(pieces, format)) await feedTool(tool, line, clip, { signal });
 }
 
-async function* piecesOf({ format: { channels }, chunks }: AudioStream): AsyncGenerator<Float32Array> {
+async function* piecesOf({ format, chunks }: AudioStream): AsyncGenerator<Float32Array> {
+  const { channels } = format;
+  const downmix = createDownmix(format);
   for await (const chunk of chunks) {
     for (let at = 0; at < chunk.length; at += PIECE_FRAMES * channels) {
       const piece = chunk.subarray(at, at + PIECE_FRAMES * channels);
-      yield channels > 2 ? mixToMono(piece, channels) : piece;
+      yield channels > 2 ? downmix(piece) : piece;
     }
   }
 }

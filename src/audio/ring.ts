@@ -1,4 +1,5 @@
-import { type AudioFormat, mixToMono } from './format.ts';
+import { createDownmix } from './downmix.ts';
+import type { AudioFormat } from './format.ts';
 
 interface Block {
   readonly samples: Float32Array;
@@ -118,12 +119,13 @@ export class Ring {
 }
 
 /** A clip's channels mixed, in an array of its own. The clip is released. */
-export function monoOf(clip: Clip, channels: number): Float32Array {
+export function monoOf(clip: Clip, format: AudioFormat): Float32Array {
+  const downmix = createDownmix(format);
   const mono = new Float32Array(clip.end - clip.start);
   let frame = 0;
   for (const piece of clip.pieces()) {
-    mono.set(mixToMono(piece, channels), frame);
-    frame += piece.length / channels;
+    mono.set(downmix(piece), frame);
+    frame += piece.length / format.channels;
   }
   clip.release();
   return mono;

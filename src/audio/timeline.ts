@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { type AudioFormat, mixToMono, SILENCE_DB } from './format.ts';
+import { createDownmix } from './downmix.ts';
+import { type AudioFormat, SILENCE_DB } from './format.ts';
 import { type Gap, LONG_GAP_SECONDS } from './gaps.ts';
 import { Meter } from './levels.ts';
 import { Ring } from './ring.ts';
@@ -105,8 +106,9 @@ export class Timeline {
     next.history.set(this.history);
     next.meter.frames = this.meter.frames;
     const past = ring.clip(ring.start, ring.end);
+    const downmix = createDownmix(format);
     for (const piece of past.pieces()) {
-      const mono = mixToMono(piece, format.channels);
+      const mono = downmix(piece);
       const spread = new Float32Array(mono.length * channels);
       for (let channel = 0; channel < filled; channel++) {
         for (let frame = 0; frame < mono.length; frame++)

@@ -1,10 +1,11 @@
 import { checkSpec, inputSpec } from '../audio/sources/sources.ts';
-import { parseChanges, saveSettings } from '../config/file.ts';
+import { loadSettings, parseChanges, saveSettings } from '../config/file.ts';
 import { importOmega13 } from '../config/omega13.ts';
 import { places } from '../config/places.ts';
 import { DEFAULTS, SETTING_KEYS, settingKey } from '../config/schema.ts';
 import { connectIfRunning } from '../engine/client.ts';
 import { EarshotError } from '../support/errors.ts';
+import { checkLanguages } from '../transcription/language/support.ts';
 import { parseChoice } from './arguments.ts';
 import { type Call, print, warn } from './command.ts';
 import { settingsFor } from './settings.ts';
@@ -40,6 +41,7 @@ async function set(call: Call, name?: string, value?: string): Promise<void> {
   }
   const key = settingKey(name);
   const changes = parseChanges([[key, value]]);
+  checkLanguages(changes, (await loadSettings()).settings);
   if (changes.input || changes.input_ports) await checkSpec(inputSpec({ ...DEFAULTS, ...changes }));
   // Once there is a file of our own, omega-13's would never be imported.
   const imported = await importOmega13();

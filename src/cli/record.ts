@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { silenceAdvice } from '../audio/silence.ts';
 import { inputSpec, isDjiReceiver, listDevices } from '../audio/sources/sources.ts';
 import { EarshotError } from '../support/errors.ts';
 import { formatDuration } from '../support/time.ts';
@@ -31,7 +32,7 @@ export async function run(call: Call<Options>): Promise<void> {
   const stopping = new AbortController();
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => stopping.abort());
   const bar = progressBar();
-  const { format, frames, peak, failure } = await captureOnce({
+  const { format, frames, peak, soundOn, failure } = await captureOnce({
     spec,
     channels: settings.input_channels,
     seconds,
@@ -44,7 +45,8 @@ export async function run(call: Call<Options>): Promise<void> {
   const duration_seconds = frames / format.sampleRate;
   const length = `${duration_seconds.toFixed(1)} s`;
   if (failure) throw new EarshotError(`${failure} The first ${length} are in ${output.name}.`);
-  if (peak === 0)
+  if (soundOn.length > 0) warn(silenceAdvice('The input', soundOn));
+  else if (peak === 0)
     warn('The recording is silent. Check that the input is not muted; `earshot devices` lists others.');
   if (target === '-') return;
   const result = {

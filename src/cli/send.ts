@@ -1,5 +1,6 @@
 import { connect } from '../engine/client.ts';
 import type { Arguments, Command, Result, TakeReply } from '../engine/protocol.ts';
+import { unclearNote } from '../session/unclear.ts';
 import { type Call, print, warn } from './command.ts';
 
 /** One request to the running engine. */
@@ -24,5 +25,7 @@ export function issuedAt(): number {
 }
 
 export function printTake(call: Call, reply: TakeReply, otherwise: string): void {
+  const note = unclearNote(reply.unclear);
+  if (note) warn(note);
   print(call, reply, reply.text ?? otherwise);
 }

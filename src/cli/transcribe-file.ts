@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { openAudio } from '../audio/file.ts';
+import { countTracks, openAudio } from '../audio/file.ts';
 import type { Settings } from '../config/schema.ts';
 import type { Transcript } from '../session/types.ts';
 import { EarshotError } from '../support/errors.ts';
@@ -11,6 +11,7 @@ import type { ProgressBar } from './progress.ts';
 interface Options {
   readonly settings: Settings;
   readonly speakers: boolean;
+  readonly track: number | undefined;
   readonly bar: ProgressBar;
   readonly label: string;
 }
@@ -21,8 +22,8 @@ const LONGEST_WAIT_SECONDS = 60;
 
 /** Fetches the model if need be, and goes on from the last piece after a fault that may pass. */
 export async function transcribeFile(speech: Speech, path: string, options: Options): Promise<Transcript> {
-  const { settings, bar, label } = options;
-  const speakers = options.speakers ? await speakersOf(path, settings['meeting.names']) : undefined;
+  const { settings, track, bar, label } = options;
+  const speakers = options.speakers ? await speakersOf(path, track, settings['meeting.names']) : undefined;
   const model = settings['transcription.model'];
   if (settings['transcription.provider'] === 'embedded' && !isInstalled(model)) {
     // A mistyped path must not cost a download.
@@ -43,7 +44,7 @@ export async function transcribeFile(speech: Speech, path: string, options: Opti
   };
   for (;;) {
     try {
-      const job = { file: path, growing: false, settings, earlier: [], speakers, checkpoint };
+      const job = { file: path, growing: false, settings, earlier: [], speakers, track, checkpoint };
       return await speech.transcribe(job, listeners).result;
     } catch (error) {
       const seconds = waitAfter(error, checkpoint !== undefined);
@@ -61,9 +62,15 @@ function waitAfter(error: unknown, answeredBefore: boolean): number {
   return error.kind === 'crash' ? 0 : never;
 }
 
-async function speakersOf(path: string, names: readonly string[]): Promise<string[]> {
-  const length = await channelsOf(path);
-  if (length === 1) {
+async function speakersOf(
+  path: string,
+  track: number | undefined,
+  names: readonly string[],
+): Promise<string[]> {
+  const tracks = await countTracks(path);
+  const length = await channelsOf(path, Math.min(tracks, track ?? 1));
+  // Several tracks are told apart in any case.
+  if (length === 1 && (track || tracks === 1)) {
     throw new EarshotError(
       `${path} has one channel, and --speakers needs one for each speaker. Leave it out.`,
     );
@@ -71,8 +78,8 @@ async function speakersOf(path: string, names: readonly string[]): Promise<strin
   return Array.from({ length }, (_, channel) => names[channel] || `Channel ${channel + 1}`);
 }
 
-async function channelsOf(path: string): Promise<number> {
-  const { format, close } = await openAudio(path);
+async function channelsOf(path: string, track = 1): Promise<number> {
+  const { format, close } = await openAudio(path, 0, track);
   await close();
   return format.channels;
 }

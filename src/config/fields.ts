@@ -45,8 +45,10 @@ export function choice<const Value extends string | number>(
 }
 
 export interface Shape {
-  readonly pattern: RegExp;
+  readonly pattern: Pick<RegExp, 'test'>;
   readonly expects: string;
+  /** Of a list of them. */
+  readonly example?: string;
 }
 
 export const HTTP_URL: Shape = {
@@ -57,7 +59,10 @@ const ANY_TEXT: Shape = { pattern: /^[^\0]*$/, expects: 'text' };
 
 /** The empty string stands for "none". */
 export function text(initial: string, help: string, { pattern, expects } = ANY_TEXT): Field<string> {
-  const schema = z.string().check(z.trim(), z.regex(pattern));
+  const schema = z.string().check(
+    z.trim(),
+    z.refine((value) => pattern.test(value)),
+  );
   return { kind: 'text', default: initial, help, expects, schema };
 }
 
@@ -66,8 +71,14 @@ export function list(initial: readonly string[], help: string, item = ANY_TEXT):
     const items = typeof value === 'string' ? (asJson(value, '[') ?? splitAtCommas(value)) : value;
     return [items].flat().map((one) => (typeof one === 'number' ? String(one) : one));
   };
-  const schema = lenient(tidy, z.array(z.string().check(z.regex(item.pattern))));
-  return { kind: 'list', default: initial, help, expects: `a list of ${item.expects}, such as a,b`, schema };
+  const schema = lenient(tidy, z.array(z.string().check(z.refine((value) => item.pattern.test(value)))));
+  return {
+    kind: 'list',
+    default: initial,
+    help,
+    expects: `a list of ${item.expects}, such as ${item.example ?? 'a,b'}`,
+    schema,
+  };
 }
 
 export function map(help: string): Field<Readonly<Record<string, string>>> {

@@ -7,6 +7,8 @@ export interface Places {
   readonly config: string;
   /** API keys and the server token. */
   readonly secrets: string;
+  /** What Earshot notes for itself. */
+  readonly state: string;
   readonly scratch: string;
   readonly saved: string;
   /** Imported originals. */
@@ -37,6 +39,7 @@ export function places(env: NodeJS.ProcessEnv = process.env): Places {
   return {
     config: join(config, 'config.json'),
     secrets: join(config, 'secrets.json'),
+    state: join(state, 'state.json'),
     scratch: join(state, 'sessions'),
     saved: home ? join(home, 'saved') : join(homedir(), 'Recordings'),
     raw: join(home ?? xdg('XDG_DATA_HOME', '.local/share'), 'raw'),

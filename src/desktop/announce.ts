@@ -1,4 +1,6 @@
 import type { Settings } from '../config/schema.ts';
+import type { Unclear } from '../session/types.ts';
+import { unclearNote } from '../session/unclear.ts';
 import { formatDuration } from '../support/time.ts';
 import type { Cue } from './cues.ts';
 import type { Notification } from './notify.ts';
@@ -11,6 +13,7 @@ export interface AnnouncedEvent {
   readonly state?: string;
   readonly duration_seconds?: number;
   readonly text?: string;
+  readonly unclear?: readonly Unclear[];
   readonly output?: string;
   readonly reason?: string;
   readonly error?: string;
@@ -75,9 +78,12 @@ function createDescriber(): (event: AnnouncedEvent, settings: () => Settings) =>
       }
       case 'take_dropped':
         return byHand() ? passing(`${take} dropped`, event.reason, 'problem') : undefined;
-      case 'transcript':
-        if (!event.text) return byHand() ? passing(take, 'No speech was found.') : undefined;
-        return passing(`${take} transcribed`, settings().notification_text ? event.text : '');
+      case 'transcript': {
+        const note = unclearNote(event.unclear);
+        if (!event.text) return byHand() ? passing(take, note ?? 'No speech was found.') : undefined;
+        const words = settings().notification_text && event.text;
+        return passing(`${take} transcribed`, [note, words].filter(Boolean).join('\n'));
+      }
       case 'transcript_failed':
         return problem(`${take} was not transcribed`, event.error);
       case 'delivered': {

@@ -1,7 +1,7 @@
 import type { ChannelLevel } from '../audio/levels.ts';
 import type { Settings } from '../config/schema.ts';
 import type { OutputName } from '../output/output.ts';
-import type { DeliveryRecord, Take } from '../session/types.ts';
+import type { DeliveryRecord, Take, Unclear } from '../session/types.ts';
 import type { Notice, RecorderState, Status } from './status.ts';
 
 export interface TakeText {
@@ -9,6 +9,8 @@ export interface TakeText {
   readonly audio: string;
   readonly text: string;
   readonly new_text: string;
+  /** Speech that gave no text, if there was any. */
+  readonly unclear?: readonly Unclear[];
 }
 
 export type { ChannelLevel };

@@ -16,6 +16,8 @@ export interface InputStatus {
   readonly error: string | null;
   /** Open, but giving nothing, as a muted microphone does. */
   readonly silent: boolean;
+  /** While it is silent: the channels that `input_channels` leaves out and that have sound. */
+  readonly sound_on?: readonly number[];
 }
 
 export interface ProviderStatus {

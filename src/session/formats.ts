@@ -3,6 +3,7 @@ import { formatDuration } from '../support/time.ts';
 import { toSrt, toVtt } from './subtitles.ts';
 import { timedSegments, turnsOf } from './timing.ts';
 import type { SessionData, Take, Transcript } from './types.ts';
+import { shifted } from './words.ts';
 
 export const FORMATS = ['txt', 'md', 'json', 'srt', 'vtt'] as const;
 export type Format = (typeof FORMATS)[number];
@@ -45,7 +46,7 @@ export function formatSession(session: SessionDocument, format: Format): string 
     const own = transcript ? timedSegments(transcript, take.duration_seconds) : [];
     const at = next;
     next += take.duration_seconds || (own.at(-1)?.end ?? 0);
-    return own.map((segment) => ({ ...segment, start: segment.start + at, end: segment.end + at }));
+    return own.map((segment) => shifted(segment, at));
   });
   return (format === 'srt' ? toSrt : toVtt)(segments);
 }
@@ -90,8 +91,8 @@ function sessionJson({ takes, ...session }: SessionDocument): string {
   });
 }
 
-function textFields({ text, language, provider, edited, segments }: Transcript) {
-  return { text, language, provider, edited, segments };
+function textFields({ text, language, provider, edited, segments, unclear, tracks }: Transcript) {
+  return { text, language, provider, edited, segments, unclear, tracks };
 }
 
 function paragraphs(transcript: Transcript): string[] {

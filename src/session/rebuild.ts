@@ -72,7 +72,7 @@ async function takeFromFile(dir: string, take: number, filename: string, row: Pa
     channels: wav?.layout.channels ?? (Number(row.channels) || 0),
     samplerate: wav?.layout.sampleRate ?? (Number(row.samplerate) || 0),
     status: transcript ? 'done' : 'recorded',
-    ...(transcript && { text: transcript.text, new_text: transcript.new_text }),
+    ...(transcript && { text: transcript.text, new_text: transcript.new_text, unclear: transcript.unclear }),
   };
 }
 

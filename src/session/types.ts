@@ -2,9 +2,22 @@ import type { Span } from '../audio/format.ts';
 
 export const FORMAT_VERSION = 1;
 
+export interface TimedWord extends Span {
+  /** With the space before it and the punctuation after it. */
+  readonly text: string;
+}
+
 /** Timed text. Times are seconds from the start of the take. */
 export interface Segment extends Span {
   readonly text: string;
+  readonly speaker?: string;
+  readonly language?: string;
+  /** Joined, they are `text`. Only from a model that knows their times. */
+  readonly words?: readonly TimedWord[];
+}
+
+/** Speech that gave no text. */
+export interface Unclear extends Span {
   readonly speaker?: string;
 }
 
@@ -15,8 +28,14 @@ export interface Transcript {
   /** The part that no earlier take of the session holds. */
   readonly new_text: string;
   readonly segments: readonly Segment[];
+  /** The one most spoken. */
   readonly language?: string;
   readonly provider?: string;
+  readonly unclear?: readonly Unclear[];
+  /** The stop fell inside a word, and the text holds what was said until this long after it. */
+  readonly overrun_seconds?: number;
+  /** Of a file with several audio tracks: those that were tried, counted from 1, and what each held. */
+  readonly tracks?: readonly { readonly track: number; readonly holds: 'speech' | 'no speech' | 'a copy' }[];
   /** The user rewrote `text`, so the segments no longer match it word for word. */
   readonly edited?: boolean;
 }
@@ -58,6 +77,7 @@ export interface Take {
   /** Copies from the transcript, so that one file is enough to list and search a session. */
   readonly text?: string;
   readonly new_text?: string;
+  readonly unclear?: readonly Unclear[];
   /** What goes to outputs that append, where the session before has sent them some of `new_text`. */
   readonly output_text?: string;
   /** By output name. */

@@ -51,6 +51,7 @@ export function createSpeech(log: (message: string) => void): Speech {
       return {
         grow: (frames) => steer({ type: 'grow', frames }),
         finish: (frames) => steer({ type: 'finish', frames }),
+        overrun: (samples, last) => steer({ type: 'overrun', samples, last }),
         abort: () => steer({ type: 'abort' }),
         result,
       };

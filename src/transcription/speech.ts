@@ -1,6 +1,9 @@
 import type { Span } from '../audio/format.ts';
 import type { Settings } from '../config/schema.ts';
-import type { Transcript } from '../session/types.ts';
+import type { TakeKind, Transcript } from '../session/types.ts';
+
+/** The most audio after a stop that is heard. */
+export const OVERRUN_SECONDS = 0.5;
 
 /** A transcribed take that shares audio with the job's. */
 export interface EarlierTake {
@@ -15,6 +18,12 @@ export interface Job {
   readonly file: string;
   /** The file is a WAV that is still being written: see `grow` and `finish`. */
   readonly growing: boolean;
+  /** Of a take. Undefined for any other file. */
+  readonly kind?: TakeKind;
+  /** The audio track to transcribe, counted from 1. By default, all. */
+  readonly track?: number;
+  /** `overrun` will be called, at last with `last`. */
+  readonly overruns?: boolean;
   /** `transcription.provider` is the one to use. */
   readonly settings: Settings;
   /** What these hold is left out of `new_text`. */
@@ -40,6 +49,8 @@ export interface RunningJob {
   grow(frames: number): void;
   /** The take ends at this frame. Less than before when dead air was trimmed. */
   finish(frames: number): void;
+  /** The audio that follows the take's end, in its format, to hear a broken word out. It is never stored. */
+  overrun(samples: Float32Array, last: boolean): void;
   abort(): void;
   /** Rejects with a `ProviderError`, also after `abort`. */
   readonly result: Promise<Transcript>;

@@ -101,6 +101,21 @@ describeWith(PIPEWIRE_TOOLS, 'capture from PipeWire', () => {
     );
   });
 
+  test('a microphone on the third of four channels is named by doctor, and heard once it is chosen', async () => {
+    const rig = await PipeWire.start(testScope());
+    await rig.plugIn('desk', undefined, 'Desk', 'rear-left,rear-right,front-left,front-right');
+    const home = new Home(testScope(), rig.env);
+    await home.configure({ input: 'pulse:desk' });
+    const engine = await home.daemon(...NO_TEXT);
+    await engine.status((status) => status.input.silent);
+    const speech = join(home.dir, 'speech.wav');
+    await rig.run('sox', CLIPS.garden.path, speech, 'remix', '1', '0');
+    await rig.play(speech, 'desk');
+    expect((await home.run('doctor')).stdout).toMatch(/channel 3 has sound[^]*input_channels 3/);
+    await home.json('config', 'set', 'input_channels', '3');
+    await engine.status((status) => status.input.channels === 1 && !status.input.silent);
+  });
+
   test('a change of input or channels applies without a restart, and the take goes on', async () => {
     const rig = await PipeWire.start(testScope());
     await rig.plugIn('other', undefined, 'Mikrofon Büro');

@@ -65,8 +65,12 @@ test('no text can add a cue or a control character', () => {
       for (const format of FORMATS) {
         expect(formatTranscript(transcript, format).replaceAll('\n', '')).not.toMatch(/\p{Cc}/u);
       }
-      expect(formatTranscript(transcript, 'srt').split(/\n|-->/)).toHaveLength(6);
-      expect(formatTranscript(transcript, 'vtt').split(/\n|-->/)).toHaveLength(7);
+      for (const format of ['srt', 'vtt'] as const) {
+        const cues = formatTranscript(transcript, format).replace('WEBVTT\n\n', '').split('\n\n');
+        expect(cues.pop()).toBe('');
+        for (const cue of cues)
+          expect(cue).toMatch(/^(\d+\n)?00:00:0\S+ --> 00:00:0\S+(\n((?!-->).)+){1,2}$/);
+      }
       expect(JSON.parse(formatTranscript(transcript, 'json')).text).toBe(transcript.text);
     }),
   );

@@ -95,14 +95,10 @@ export class PipeWire {
     name: string,
     mediaClass = 'Audio/Source/Virtual',
     description = name,
+    channelMap = 'front-left,front-right',
   ): Promise<() => Promise<unknown>> {
     const properties = `sink_properties='device.description="${description}"'`;
-    const node = [
-      `sink_name=${name}`,
-      `media.class=${mediaClass}`,
-      'channel_map=front-left,front-right',
-      properties,
-    ];
+    const node = [`sink_name=${name}`, `media.class=${mediaClass}`, `channel_map=${channelMap}`, properties];
     const { stdout } = await this.run('pactl', 'load-module', 'module-null-sink', ...node);
     await until(name, async () => (await this.run('pw-link', '-i')).stdout.includes(`${name}:`));
     return () => this.run('pactl', 'unload-module', stdout.trim());
@@ -119,7 +115,7 @@ export class PipeWire {
     );
     const ports = (await this.run('pw-link', '-i')).stdout
       .split('\n')
-      .filter((port) => port.startsWith(`${target}:`));
+      .filter((port) => port.startsWith(`${target}:`) && /F[LR]$/.test(port));
     await Promise.all(ports.map((port) => this.run('pw-link', `${name}:output_${port.slice(-2)}`, port)));
     await ended;
   }

@@ -34,6 +34,13 @@ export const CLIPS = {
   winter: clip('winter', 'My brother likes to play music during the winter.', 'brother music'),
 } as const;
 
+/** 4 s of German. */
+export const GERMAN = clip(
+  'morgen',
+  'Guten Morgen, ich möchte heute mit meiner Familie in die Stadt fahren.',
+  'familie meiner',
+);
+
 /** Puts a model in the shared cache, through the built program. Quick when it is there. */
 export async function ensureModel(name: string = TEST_MODEL): Promise<void> {
   await exec(process.execPath, [MAIN, 'models', 'pull', name]);

@@ -61,3 +61,31 @@ test('audio that an earlier take holds is reused, not sent', async () => {
   });
   expect(service.uploads.map(({ seconds }) => seconds > 2)).toEqual([true, false]);
 });
+
+test('speech for which a service has no text, or only a loop, is reported and not written', async () => {
+  const scope = testScope();
+  const service = await whisperServer(scope);
+  const { hear } = speechWorker(scope, service.settings);
+  for (const answer of ['', "Mae'n gweithio'r angen. ".repeat(9)]) {
+    service.hear = () => answer;
+    expect(await hear(speechWav(2, CLIPS.river, 1))).toMatchObject({
+      text: '',
+      unclear: [{ start: expect.closeTo(2.1, 0), end: expect.closeTo(5, 0) }],
+    });
+  }
+});
+
+test('a service gets codes that it knows, and is asked again when it names a language that the user does not speak', async () => {
+  const scope = testScope();
+  const service = await openAiService(scope);
+  vi.stubEnv('OPENAI_API_KEY', service.env.OPENAI_API_KEY);
+  const { hear, settings } = speechWorker(scope, service.settings);
+  const speaking = (languages: string[], wav = speechWav(CLIPS.river)) =>
+    hear(wav, { settings: { ...settings, 'transcription.languages': languages } });
+  const asked = () => service.uploads.splice(0).map(({ fields }) => fields.language);
+  expect([(await speaking(['nb', 'sv'])).language, asked()]).toEqual(['no', [undefined, 'no']]);
+  await speaking(['en', 'de'], speechWav(CLIPS.river, 1, CLIPS.train));
+  expect(asked()).toEqual([undefined, undefined]);
+  service.hear = () => '这个项目';
+  expect([(await speaking(['zh-TW'])).text, asked()]).toEqual(['這個項目', ['zh']]);
+});

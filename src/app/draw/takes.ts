@@ -1,4 +1,5 @@
 import type { DeliveryRecord, Take } from '../../session/types.ts';
+import { unclearNote } from '../../session/unclear.ts';
 import { formatDuration } from '../../support/time.ts';
 import { isPlaying } from '../state/selectors.ts';
 import type { Browser, State } from '../state/state.ts';
@@ -26,7 +27,11 @@ export function takeRow(state: State, browser: Browser, take: Take, width: numbe
       dim(`${String(take.take).padStart(digits)} ${length.padStart(5)}  `),
       statusOf(state, browser, take) ?? words,
     ],
-    [...(marks.length > 0 ? [' ', ...marks] : []), ' '],
+    [
+      ...(take.unclear ? [' ', styled('onYellow', '?')] : []),
+      ...(marks.length > 0 ? [' ', ...marks] : []),
+      ' ',
+    ],
     width,
   );
 }
@@ -36,7 +41,8 @@ export function statusOf(state: State, browser: Browser, take: Take): Piece | un
   if (take.status === 'recording') return red('● recording');
   if (take.status === 'failed') return red('✗ failed');
   if (take.status === 'recorded') return dim('not transcribed');
-  if (take.status === 'done') return take.text ? undefined : dim('no speech');
+  if (take.status === 'done')
+    return take.text ? undefined : dim(take.unclear ? 'not understood' : 'no speech');
   if (browser !== state.live) return dim('waiting');
   const fraction = state.progress[take.take];
   if (fraction !== undefined) return accent(`transcribing ${Math.floor(fraction * 100)}%`);
@@ -69,5 +75,12 @@ export function takeRemarks(take: Take): Line[] {
   const reasons = Object.entries(take.deliveries ?? {}).flatMap(([name, { state, reason }]): Line[] =>
     reason ? [[styled(state === 'failed' ? 'red' : 'dim', `${OUTPUT_LABELS[name] ?? name}: ${reason}`)]] : [],
   );
-  return [...(take.status === 'failed' && take.error ? [[red(take.error)]] : []), ...gaps, ...reasons];
+  const note = unclearNote(take.unclear);
+  const unclear: Line[] = note ? [[styled('onYellow', ' ? '), ` ${note}`]] : [];
+  return [
+    ...(take.status === 'failed' && take.error ? [[red(take.error)]] : []),
+    ...unclear,
+    ...gaps,
+    ...reasons,
+  ];
 }

@@ -1,3 +1,4 @@
+import { silenceAdvice } from '../../audio/silence.ts';
 import type { Notice, NoticeLevel, Status } from '../../engine/status.ts';
 import { messageOf } from '../../support/errors.ts';
 import { formatBytes } from '../../support/text.ts';
@@ -52,10 +53,7 @@ export function conditionsOf({ input, system, provider, ...status }: Status): No
     ['warning', system?.error && `The far side of the call is not being heard. ${system.error}`],
     [
       'warning',
-      input.ok &&
-        input.silent &&
-        isDevice &&
-        `${input.name} is silent. Check that it is not muted, or choose another input.`,
+      input.ok && input.silent && isDevice && silenceAdvice(input.name ?? input.spec, input.sound_on),
     ],
   ];
   return [...status.notices, ...found.flatMap(([level, message]) => (message ? [{ level, message }] : []))];

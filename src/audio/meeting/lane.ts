@@ -1,4 +1,5 @@
-import { type AudioFormat, mixToMono } from '../format.ts';
+import { createDownmix } from '../downmix.ts';
+import type { AudioFormat } from '../format.ts';
 import { Arrivals } from './arrivals.ts';
 import { createResampler, PHASES } from './resampler.ts';
 
@@ -16,13 +17,16 @@ export class Lane {
   private queue = new Float32Array(0);
   private last = 0;
   private input: { readonly rate: number; readonly resample: ReturnType<typeof createResampler> } | undefined;
+  private downmix: { readonly channels: number; readonly mix: ReturnType<typeof createDownmix> } | undefined;
 
   constructor(private readonly rate: number) {}
 
   append(samples: Float32Array, { sampleRate, channels }: AudioFormat, stretch: number): void {
     if (this.input?.rate !== sampleRate)
       this.input = { rate: sampleRate, resample: createResampler(sampleRate, this.rate) };
-    const block = this.input.resample(mixToMono(samples, channels), stretch);
+    if (this.downmix?.channels !== channels)
+      this.downmix = { channels, mix: createDownmix({ sampleRate, channels }) };
+    const block = this.input.resample(this.downmix.mix(samples), stretch);
     this.reserve(block.length);
     this.queue.set(block, this.length);
     this.length += block.length;

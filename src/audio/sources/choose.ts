@@ -35,9 +35,4 @@ export function whyNotStill(open: Device, target: string, devices: readonly Devi
   }
 }
 
-/** Two channels, or more when the user picks later ones, and never more than the device has. */
-export function channelsToOpen(device: Device, minChannels: number): number {
-  return Math.min(device.channels, Math.max(2, minChannels));
-}
-
 const sameText = (a: string, b: string) => a.toLowerCase() === b.toLowerCase();

@@ -1,6 +1,6 @@
 import { runTool, spawnBound } from '../../support/tools.ts';
 import { captureFrom } from './capture-process.ts';
-import { channelsToOpen, chooseDevice, whyNotStill } from './choose.ts';
+import { chooseDevice, whyNotStill } from './choose.ts';
 import { type Backend, BLOCK_MS, CAPTURE_RATE, type Device } from './source.ts';
 import { watchDevices } from './watch.ts';
 
@@ -17,10 +17,10 @@ interface Dumped {
 export const pipewire: Backend = {
   list,
   find: async (target) => chooseDevice('pipewire', target, await list()),
-  async open({ target, minChannels }, listener) {
+  async open({ target }, listener) {
     const device = chooseDevice('pipewire', target, await list());
-    const format = { sampleRate: CAPTURE_RATE, channels: channelsToOpen(device, minChannels) };
-    const positions = device.positions.slice(0, format.channels);
+    const format = { sampleRate: CAPTURE_RATE, channels: device.channels };
+    const { positions } = device;
     // From 1.4 it writes a header unless told not to. Earlier versions do not know the flag.
     const raw = (await runTool('pw-record', ['--help'])).includes('--raw') ? ['--raw'] : [];
     const child = spawnBound('pw-record', [

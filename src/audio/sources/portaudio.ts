@@ -4,7 +4,7 @@ import type { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { mainScript, spawnBound } from '../../support/tools.ts';
 import { captureFrom } from './capture-process.ts';
-import { channelsToOpen, chooseDevice } from './choose.ts';
+import { chooseDevice } from './choose.ts';
 import type { Backend, Device } from './source.ts';
 
 export interface PortAudioDevice extends Device {
@@ -18,7 +18,11 @@ export const portaudio: Backend = {
   find: async (target) => chooseDevice('portaudio', target, await list()),
   async open({ target, minChannels }, listener) {
     const device = chooseDevice('portaudio', target, await list());
-    const format = { sampleRate: device.sampleRate, channels: channelsToOpen(device, minChannels) };
+    // A virtual device claims dozens of channels.
+    const format = {
+      sampleRate: device.sampleRate,
+      channels: Math.min(device.channels, Math.max(2, minChannels)),
+    };
     const { child, output } = startChild(device.id, format.sampleRate, format.channels);
     const { close } = await captureFrom({ name: 'PortAudio', child, audio: output, format }, listener);
     return { name: device.name, close };

@@ -1,6 +1,6 @@
 import { runTool, spawnBound } from '../../support/tools.ts';
 import { captureFrom } from './capture-process.ts';
-import { channelsToOpen, chooseDevice, whyNotStill } from './choose.ts';
+import { chooseDevice, whyNotStill } from './choose.ts';
 import { type Backend, BLOCK_MS, CAPTURE_RATE, type Device } from './source.ts';
 import { TOOL_ENV, watchDevices } from './watch.ts';
 
@@ -13,17 +13,17 @@ interface PulseDevice extends Device {
 export const pulse: Backend = {
   list,
   find: async (target) => chooseDevice('pulse', target, await list()),
-  async open({ target, minChannels }, listener) {
+  async open({ target }, listener) {
     const device = chooseDevice('pulse', target, await list());
-    const format = { sampleRate: CAPTURE_RATE, channels: channelsToOpen(device, minChannels) };
+    const format = { sampleRate: CAPTURE_RATE, channels: device.channels };
     const child = spawnBound('parec', [
       `--device=${device.id}`,
       '--raw',
       '--format=float32le',
       `--rate=${format.sampleRate}`,
       `--channels=${format.channels}`,
-      `--channel-map=${device.positions.slice(0, format.channels).join(',')}`,
-      ...(device.channels > format.channels ? ['--no-remix'] : []),
+      `--channel-map=${device.positions.join(',')}`,
+      ...(device.channels > 2 ? ['--no-remix'] : []),
       `--latency-msec=${BLOCK_MS}`,
       '--client-name=Earshot',
       '--property=node.dont-reconnect=true',

@@ -14,6 +14,8 @@ export interface SourceListener {
   /** Whole frames. The array is the listener's to keep. */
   onAudio(samples: Float32Array, format: AudioFormat): void;
   /** The stream is over, and why. Called at most once, and never after `close`. */
+  /** The channels that are kept are silent, and these others, counted from 1, have had sound. None when that ends. */
+  onSoundElsewhere?(channels: readonly number[]): void;
   onEnd(reason: string): void;
   /** A source that can wait, as a pipe can, waits for this before it gives more. */
   ready?(): Promise<void> | undefined;
@@ -29,7 +31,7 @@ export interface Source {
 export interface OpenRequest {
   /** The spec without its `backend:` prefix. `default` and `system` ask the backend to choose. */
   readonly target: string;
-  /** Open at least this many channels, if the device has them. Otherwise two are enough. */
+  /** Open at least this many channels, where a backend cannot tell how many the device really has. */
   readonly minChannels: number;
 }
 

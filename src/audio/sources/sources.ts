@@ -1,6 +1,6 @@
 import type { Settings } from '../../config/schema.ts';
 import { EarshotError, reasonOf } from '../../support/errors.ts';
-import { pickChannels } from '../format.ts';
+import { keepChannels } from './channels.ts';
 import {
   type Backend,
   type Device,
@@ -126,18 +126,4 @@ function load(backend: string): Promise<Backend> {
       `There is no input backend "${backend}". \`earshot devices\` lists the inputs.`,
     );
   return row();
-}
-
-/** A picked channel that the device lacks is left out. */
-function keepChannels(wanted: readonly number[], listener: SourceListener): SourceListener {
-  return {
-    onEnd: (reason) => listener.onEnd(reason),
-    ready: () => listener.ready?.(),
-    onAudio(samples, format) {
-      const present = wanted.filter((channel) => channel < format.channels);
-      if (present.length === 0 && format.channels <= 2) return listener.onAudio(samples, format);
-      const picks = present.length > 0 ? present : [0, 1];
-      listener.onAudio(pickChannels(samples, format.channels, picks), { ...format, channels: picks.length });
-    },
-  };
 }

@@ -1,5 +1,6 @@
 import type { AudioFormat } from '../../audio/format.ts';
 import { CLIP_DB, isFlat, measureLevels } from '../../audio/levels.ts';
+import { silenceAdvice } from '../../audio/silence.ts';
 import { inputSpec, openSource } from '../../audio/sources/sources.ts';
 import type { InputStatus } from '../../engine/status.ts';
 import { count } from '../../support/text.ts';
@@ -15,8 +16,8 @@ export async function checkAudio({ settings, status }: Patient): Promise<Finding
   if (status?.state === 'paused') return off('Earshot is paused. `earshot resume` opens the input.');
   if (status?.input.spec === spec && !status.input.opening) return fromEngine(status.input);
   if (spec === '-') return off('The input is stdin, which only the engine can read.');
-  const { name, samples, format } = await listen(spec, settings.input_channels);
-  if (isFlat(samples, format.channels)) return silent(name);
+  const { name, samples, format, soundOn } = await listen(spec, settings.input_channels);
+  if (soundOn.length > 0 || isFlat(samples, format.channels)) return silent(name, soundOn);
   const peak = Math.max(...measureLevels(samples, format.channels).map((level) => level.peak_db));
   if (peak >= CLIP_DB) return warning(`${name} is clipping. Turn its gain down.`);
   return ok(
@@ -28,11 +29,12 @@ function fromEngine(input: InputStatus): Finding {
   const name = input.name ?? input.spec;
   if (!input.ok) return failed(input.error ?? `${name} is not open. ${CHOOSE}`);
   return input.silent
-    ? silent(name)
+    ? silent(name, input.sound_on)
     : ok(`${name}, ${count(input.channels, 'channel')} at ${input.sample_rate} Hz`);
 }
 
-function silent(name: string): Finding {
+function silent(name: string, soundOn: readonly number[] = []): Finding {
+  if (soundOn.length > 0) return warning(silenceAdvice(name, soundOn));
   return warning(`${name} gives only silence. Unmute it, or choose another: ${CHOOSE}`);
 }
 
@@ -50,11 +52,19 @@ async function listen(spec: string, channels: readonly string[]) {
     frames += samples.length / given.channels;
     if (frames >= LISTEN_SECONDS * given.sampleRate) finish('');
   };
-  const source = await openSource(spec, { onAudio, onEnd: (reason) => finish(reason) }, { channels });
+  let soundOn: readonly number[] = [];
+  const onSoundElsewhere = (others: readonly number[]) => {
+    soundOn = others;
+  };
+  const source = await openSource(
+    spec,
+    { onAudio, onSoundElsewhere, onEnd: (reason) => finish(reason) },
+    { channels },
+  );
   const impatient = setTimeout(finish, PATIENCE_MS, 'it gives no audio');
   const fault = await finished;
   clearTimeout(impatient);
   source.close();
   if (fault || !format) throw new Error(`${source.name} opened, but ${fault.replace(/\.$/, '')}. ${CHOOSE}`);
-  return { name: source.name, samples: Float32Array.from(blocks.flat()), format };
+  return { name: source.name, samples: Float32Array.from(blocks.flat()), format, soundOn };
 }

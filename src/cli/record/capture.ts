@@ -16,6 +16,8 @@ interface Recorded {
   readonly format: AudioFormat;
   readonly frames: number;
   readonly peak: number;
+  /** The channels that were left out and had sound, while those recorded were silent. */
+  readonly soundOn: readonly number[];
   /** Why it ended early. What came before is kept. */
   readonly failure: string | undefined;
 }
@@ -39,6 +41,10 @@ export async function captureOnce({
   let writeFailure: string | undefined;
   let stall: NodeJS.Timeout | undefined;
   let over = false;
+  let soundOn: readonly number[] = [];
+  const onSoundElsewhere = (others: readonly number[]) => {
+    soundOn = others;
+  };
   let end: (failure?: string) => void = () => {};
   const ended = new Promise<string | undefined>((resolve) => {
     end = (failure) => {
@@ -76,7 +82,11 @@ export async function captureOnce({
   const onEnd = (reason: string) =>
     end(spec === '-' && received > 0 ? undefined : `The input stopped: ${reason.replace(/\.$/, '')}.`);
 
-  const source = await openSource(spec, { onAudio, onEnd, ready: () => writing }, { channels });
+  const source = await openSource(
+    spec,
+    { onAudio, onSoundElsewhere, onEnd, ready: () => writing },
+    { channels },
+  );
   if (!source.once)
     stall = setTimeout(end, STALL_SECONDS * 1000, `The input gave nothing for ${STALL_SECONDS} s.`);
   if (signal.aborted) end();
@@ -93,5 +103,5 @@ export async function captureOnce({
   const failure = writeFailure ?? inputFailure;
   if (!format || frames === 0)
     throw new EarshotError(`${failure ?? 'Stopped before any audio came.'} Nothing was recorded.`);
-  return { format, frames, peak, failure };
+  return { format, frames, peak, soundOn, failure };
 }

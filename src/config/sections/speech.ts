@@ -1,7 +1,18 @@
 import { choice, flag, list, map, number, text } from '../fields.ts';
+import { parseLanguage } from '../languages.ts';
 
 const PROVIDERS = ['embedded', 'local', 'groq', 'openai', 'jobs'] as const;
 export type ProviderName = (typeof PROVIDERS)[number];
+
+const LANGUAGE = {
+  pattern: { test: (name: string) => /^(auto)?$/i.test(name) || Boolean(parseLanguage(name)) },
+  expects: 'auto, or a language such as en, pt-BR, zh-TW or German',
+};
+const LANGUAGES = {
+  pattern: { test: (name: string) => Boolean(parseLanguage(name)) },
+  expects: 'languages',
+  example: 'en,pt-BR,German',
+};
 
 export const transcription = {
   'transcription.auto_transcribe': flag(true, 'Transcribe each take without being asked.'),
@@ -11,7 +22,16 @@ export const transcription = {
     'whisper-base',
     'A name from `earshot models`, or the path of a GGUF or whisper.cpp file.',
   ),
-  'transcription.language': text('auto', 'A language code such as `en`, or `auto` to detect it.'),
+  'transcription.language': text(
+    'auto',
+    'The one language to write, such as `en`, or `auto` to detect it.',
+    LANGUAGE,
+  ),
+  'transcription.languages': list(
+    [],
+    'The languages that you speak, for detection to pick among. Empty allows any.',
+    LANGUAGES,
+  ),
   'transcription.vocabulary': list([], 'Names and jargon to spell your way.'),
   'transcription.replacements': map('Words to replace in every transcript.'),
   'transcription.spoken_punctuation': flag(false, 'Turn "comma", "new line" and the like into marks.'),

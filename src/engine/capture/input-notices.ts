@@ -1,3 +1,4 @@
+import { silenceAdvice } from '../../audio/silence.ts';
 import type { Notices } from '../notices.ts';
 import type { InputStatus } from '../status.ts';
 
@@ -10,11 +11,11 @@ const SILENCE_AGAIN_MS = 600_000;
 export function inputNotices(notices: Notices, { mayBeSilent }: { mayBeSilent: boolean }) {
   let alarm: NodeJS.Timeout | undefined;
   let troubled = false;
-  let warnedAtMs = -Infinity;
+  const warnedAtMs = new Map<string, number>();
   return {
     close: () => clearTimeout(alarm),
     onStatus(status: InputStatus, before: InputStatus): void {
-      const { ok, error, name, silent } = status;
+      const { ok, error, name, silent, sound_on } = status;
       if (error && !troubled) {
         troubled = true;
         alarm = setTimeout(() => notices.say('error', error), before.opening ? 0 : ALARM_AFTER_MS);
@@ -24,9 +25,11 @@ export function inputNotices(notices: Notices, { mayBeSilent }: { mayBeSilent: b
         clearTimeout(alarm);
         notices.say('info', `Listening to ${name}.`);
       }
-      if (silent && !before.silent && !mayBeSilent && performance.now() - warnedAtMs > SILENCE_AGAIN_MS) {
-        warnedAtMs = performance.now();
-        notices.say('warning', `${name} is silent. Check that it is not muted, or choose another input.`);
+      const advice = silent && name && !mayBeSilent ? silenceAdvice(name, sound_on) : undefined;
+      const isNews = !before.silent || sound_on !== before.sound_on;
+      if (advice && isNews && performance.now() - (warnedAtMs.get(advice) ?? -Infinity) > SILENCE_AGAIN_MS) {
+        warnedAtMs.set(advice, performance.now());
+        notices.say('warning', advice);
       }
     },
   };

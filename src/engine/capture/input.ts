@@ -31,6 +31,7 @@ export class Input {
   private failures = 0;
   private quietTicks = 0;
   private flatFrames = 0;
+  private soundOn: readonly number[] | undefined;
   private retry: NodeJS.Timeout | undefined;
   private readonly watchdog = setInterval(() => this.tick(), TICK_MS);
 
@@ -53,10 +54,14 @@ export class Input {
 
   private async open(): Promise<unknown> {
     const generation = ++this.generation;
+    this.soundOn = undefined;
     const isCurrent = () => generation === this.generation;
     const listener: SourceListener = {
       onAudio: (samples, format) => isCurrent() && this.heard(samples, format),
       onEnd: (reason) => isCurrent() && this.lost(reason),
+      onSoundElsewhere: (channels) => {
+        this.soundOn = channels.length > 0 ? channels : undefined;
+      },
       ready: this.listeners.ready,
     };
     const backend = this.failures < LOYAL_ATTEMPTS ? this.backend : undefined;
@@ -83,12 +88,25 @@ export class Input {
   private heard(samples: Float32Array, format: AudioFormat): void {
     const { sampleRate, channels } = format;
     this.quietTicks = 0;
-    this.flatFrames = isFlat(samples, channels) ? this.flatFrames + samples.length / channels : 0;
+    this.flatFrames =
+      this.soundOn || isFlat(samples, channels) ? this.flatFrames + samples.length / channels : 0;
     const silent = this.flatFrames > SILENT_SECONDS * sampleRate;
+    const sound_on = silent ? this.soundOn : undefined;
     this.listeners.onAudio(samples, format);
     // The first block may come before the source, and so its name, is known.
-    if (this.source && (!this.status.ok || silent !== this.status.silent)) {
-      this.update({ ok: true, opening: false, error: null, silent, channels, sample_rate: sampleRate });
+    if (
+      this.source &&
+      (!this.status.ok || silent !== this.status.silent || sound_on !== this.status.sound_on)
+    ) {
+      this.update({
+        ok: true,
+        opening: false,
+        error: null,
+        silent,
+        sound_on,
+        channels,
+        sample_rate: sampleRate,
+      });
     }
   }
 
@@ -112,7 +130,7 @@ export class Input {
   }
 
   private fail(error: string): void {
-    this.update({ ok: false, opening: false, silent: false, error });
+    this.update({ ok: false, opening: false, silent: false, sound_on: undefined, error });
   }
 
   private update(changes: Partial<InputStatus>): void {

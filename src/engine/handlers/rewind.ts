@@ -58,14 +58,14 @@ export function rewindHandlers(parts: Parts): Handlers<Names> {
     },
     async rewind_utterances(_args, peer) {
       const { timeline, clip } = viewOf(peer);
-      const { channels, sampleRate } = timeline.format;
+      const { sampleRate } = timeline.format;
       const utterances: Span[] = [];
       for (
         let start = timeline.seconds(clip.start);
         start < timeline.seconds(clip.end);
         start += SEARCH_SECONDS
       ) {
-        const mono = monoOf(cut(viewOf(peer), { start, end: start + SEARCH_SECONDS }), channels);
+        const mono = monoOf(cut(viewOf(peer), { start, end: start + SEARCH_SECONDS }), timeline.format);
         for (const span of await speech.findSpeech(mono, sampleRate)) {
           const joins = start + span.start - (utterances.at(-1)?.end ?? -Infinity) < JOIN_SECONDS;
           utterances.push({

@@ -1,5 +1,6 @@
 import { checkSpec, inputSpec } from '../../audio/sources/sources.ts';
 import { parseChanges } from '../../config/file.ts';
+import { checkLanguages } from '../../transcription/language/support.ts';
 import type { Parts } from '../parts.ts';
 import type { Handlers } from '../socket/request.ts';
 import { providerStatus } from '../text/provider-status.ts';
@@ -14,6 +15,7 @@ export function settingsHandlers({
     settings: () => ({ settings: core.settings() }),
     async set({ values, persist }) {
       const changes = parseChanges(Object.entries(values));
+      checkLanguages(changes, core.settings());
       if (changes.input || changes.input_ports)
         await checkSpec(inputSpec({ ...core.settings(), ...changes }));
       if (changes['meeting.system']) await checkSpec(changes['meeting.system']);

@@ -116,7 +116,7 @@ export class HandsFree {
     let patience: NodeJS.Timeout | undefined;
     try {
       const speech = await Promise.race([
-        this.speech.findSpeech(monoOf(clip, format.channels), format.sampleRate),
+        this.speech.findSpeech(monoOf(clip, format), format.sampleRate),
         new Promise<never>((_, reject) => {
           patience = setTimeout(reject, CHECK_PATIENCE_MS, new Error('It did not answer.'));
         }),

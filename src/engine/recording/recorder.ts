@@ -8,6 +8,7 @@ import type { Capture } from '../capture/capture.ts';
 import type { Core } from '../core.ts';
 import type { RecorderState } from '../status.ts';
 import { OpenTake } from './open-take.ts';
+import { overrun } from './overrun.ts';
 
 /** A take that has ended, and the promise of its file. */
 export interface Ended {
@@ -89,7 +90,7 @@ export class Recorder {
     const tail = at > take.fed ? this.feedTail(take, at) : Promise.resolve();
     return this.track(
       take,
-      tail.then(() => take.finish(Math.min(at, take.fed))),
+      tail.then(() => this.finish(take, Math.min(at, take.fed))),
     );
   }
 
@@ -107,7 +108,7 @@ export class Recorder {
       const take = this.open(kind, clip.start, clip.end, timeline);
       take.feed(clip.end, clip);
       if (kind === 'grab') this.lastEnd = { timeline, position: clip.end };
-      return this.track(take, take.finish(clip.end));
+      return this.track(take, this.finish(take, clip.end));
     } finally {
       clip.release();
     }
@@ -143,7 +144,7 @@ export class Recorder {
     const { timeline, start } = current.plan;
     const from = timeline.id === this.timeline().id ? current.fed : 0;
     // The state is left as it is, so nobody sees a stop.
-    this.track(current, current.finish(current.fed));
+    this.track(current, this.finish(current, current.fed));
     this.start(
       automatic ? 'auto' : 'manual',
       from,
@@ -179,6 +180,15 @@ export class Recorder {
       trigger,
       speakers: capture.speakers,
     });
+  }
+
+  /** A span chosen in rewind, and a take trimmed of its dead air, end where they are meant to. */
+  private finish(take: OpenTake, end: number): Promise<void> {
+    const { timeline, kind } = take.plan;
+    const { capture } = this.parts;
+    const goesOn = kind !== 'rewind' && end === take.fed && capture.timeline === timeline && capture.input.ok;
+    if (take.entry && goesOn) overrun(take.entry, timeline, end, this.tails);
+    return take.finish(end);
   }
 
   private release(): OpenTake | undefined {

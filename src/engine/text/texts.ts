@@ -98,7 +98,7 @@ export class Texts {
     });
     const audio = audioFile(session.dir, session.take(take) as Take);
     this.after(written, () => {
-      const texts = { text: transcript.text, new_text: undelivered };
+      const texts = { text: transcript.text, new_text: undelivered, unclear: transcript.unclear };
       this.core.emit('transcript', { session: session.data.session_id, take, audio, ...texts });
       entry.awaited.settle(texts);
       void deliveries.send(session, take, outputs, { late, newText: undelivered });

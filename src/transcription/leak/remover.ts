@@ -1,4 +1,4 @@
-import { joinSamples, peakOf } from '../pipeline/frames.ts';
+import { joinSamples, peakOf } from '../pipeline/detection/frames.ts';
 import { SPEECH_RATE } from '../providers/provider.ts';
 import { findLag, LAG_WINDOW } from './lag.ts';
 import { LeakPath } from './path.ts';

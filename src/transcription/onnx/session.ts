@@ -2,7 +2,7 @@ import { Library, type Pointer } from './library.ts';
 import { elementTypeOf, type Tensor } from './tensor.ts';
 
 const LOG_FATAL = 4;
-const NO_OPTIMIZATION = 0;
+const [NO_OPTIMIZATION, FULL_OPTIMIZATION] = [0, 99];
 
 interface Runtime {
   readonly library: Library;
@@ -18,6 +18,8 @@ let runtime: Runtime | undefined;
 export class Session {
   /** Holds the tensors of each run, which the library reads and writes until it ends. */
   private readonly running = new Map<Promise<void>, readonly Tensors[]>();
+  /** The library holds their addresses for good. */
+  private readonly bound: Tensors[] = [];
   private closed = false;
 
   private constructor(
@@ -25,14 +27,14 @@ export class Session {
     private readonly native: Pointer,
   ) {}
 
-  static async load(model: Uint8Array, threads: number): Promise<Session> {
+  static async load(model: Uint8Array, threads: number, { optimize = false } = {}): Promise<Session> {
     runtime ??= start();
     const { library, env } = runtime;
     const options = library.create('createSessionOptions');
     try {
       library.call('setThreads', options, threads);
-      // Our graphs are written with fused operators, and shapes change from run to run.
-      library.call('setOptimization', options, NO_OPTIMIZATION);
+      // Our own graphs are written with fused operators, and shapes change from run to run.
+      library.call('setOptimization', options, optimize ? FULL_OPTIMIZATION : NO_OPTIMIZATION);
       library.call('disableMemoryPattern', options);
       // A thread that spins for longer holds the others up when another program wants its core.
       library.call('configure', options, 'session.intra_op.spin_duration_us', '20');
@@ -86,6 +88,25 @@ export class Session {
       for (const value of values) library.call('releaseValue', value);
       library.call('releaseRunOptions', options);
     }
+  }
+
+  /** For a small graph that runs often: gives a function that runs it on these same tensors, on this thread. */
+  bind(inputs: Tensors, outputs: Tensors): () => void {
+    const [ins, outs] = [inputs, outputs].map((tensors) =>
+      Object.values(tensors).map((one) => this.wrap(one)),
+    ) as [Pointer[], Pointer[]];
+    this.bound.push(inputs, outputs);
+    const values = [
+      this.native,
+      null,
+      Object.keys(inputs),
+      ins,
+      ins.length,
+      Object.keys(outputs),
+      outs.length,
+      outs,
+    ];
+    return () => this.runtime.library.call('run', ...values);
   }
 
   async close(): Promise<void> {

@@ -1,4 +1,5 @@
 import Groq from 'groq-sdk';
+import { WHISPER_LANGUAGES } from '../../config/languages.ts';
 import type { Settings } from '../../config/schema.ts';
 import { readRecognition } from './http/recognition.ts';
 import { probe, request } from './http/request.ts';
@@ -14,6 +15,7 @@ export function createGroq(settings: Settings): Provider {
     live: false,
     // 3.8 MB, far below the limit of 25: the last piece is uploaded while the user waits.
     maxPieceSeconds: 120,
+    languages: WHISPER_LANGUAGES,
     async check(signal) {
       const service = await serviceFor(settings);
       await probe(service, `${service.base}/openai/v1/models`, signal);

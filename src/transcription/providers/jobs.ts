@@ -39,6 +39,7 @@ export function createJobs(settings: Settings): Provider {
   return {
     live: false,
     maxPieceSeconds: 300,
+    languages: [],
     async check(signal) {
       const queue = inAHurry(service());
       await request(queue, `${queue.base}/health`, { signal });

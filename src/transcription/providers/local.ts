@@ -1,3 +1,4 @@
+import { WHISPER_LANGUAGES } from '../../config/languages.ts';
 import type { Settings } from '../../config/schema.ts';
 import { throwIfFailed } from './http/failure.ts';
 import { readRecognition } from './http/recognition.ts';
@@ -20,6 +21,7 @@ export function createLocal(settings: Settings): Provider {
     live: false,
     // One window of the model: it is the most accurate cut, and a long take is mostly done when it ends.
     maxPieceSeconds: 27,
+    languages: WHISPER_LANGUAGES,
     async check(signal) {
       const server = service();
       // `--request-path` puts one prefix before both routes.
@@ -36,8 +38,8 @@ export function createLocal(settings: Settings): Provider {
         // the first of these fields and obey the second.
         token_timestamps: 'false',
         split_on_word: 'true',
-        // They would cost a second pass of the encoder.
-        no_language_probabilities: 'true',
+        // They cost a second pass of the encoder.
+        no_language_probabilities: String(Boolean(piece.language) || !piece.wantsProbabilities),
       });
       const answer = await exchange(server, endpoint(server.base), {
         method: 'POST',
@@ -51,8 +53,8 @@ export function createLocal(settings: Settings): Provider {
           'setup',
         );
       throwIfFailed(server, answer);
-      const { segments, language } = readRecognition(server, answer.body, piece);
-      return { segments: segments.filter(({ text }) => text !== '[BLANK_AUDIO]'), language };
+      const { segments, ...rest } = readRecognition(server, answer.body, piece);
+      return { segments: segments.filter(({ text }) => text !== '[BLANK_AUDIO]'), ...rest };
     },
   };
 }

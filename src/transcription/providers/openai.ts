@@ -1,3 +1,4 @@
+import { WHISPER_LANGUAGES } from '../../config/languages.ts';
 import type { Settings } from '../../config/schema.ts';
 import { type Answer, throwIfFailed } from './http/failure.ts';
 import { readRecognition } from './http/recognition.ts';
@@ -28,6 +29,7 @@ export function createOpenAi(settings: Settings): Provider {
   return {
     live: false,
     maxPieceSeconds: 120,
+    languages: WHISPER_LANGUAGES,
     async check(signal) {
       const service = await serviceFor(settings);
       await probe(service, `${service.base}/models`, signal, mayStillTranscribe);

@@ -1,5 +1,6 @@
+import type { Span } from '../../audio/format.ts';
 import type { Settings } from '../../config/schema.ts';
-import type { Segment } from '../../session/types.ts';
+import type { Word } from '../../session/words.ts';
 import { EarshotError } from '../../support/errors.ts';
 
 /** Providers get mono audio at this rate. */
@@ -9,28 +10,50 @@ export interface Piece {
   readonly samples: Float32Array;
   /** Undefined asks for detection. */
   readonly language?: string;
+  /** With detection: say how likely each language is, where that costs extra. */
+  readonly wantsProbabilities?: boolean;
   readonly prompt?: string;
+  /** The speech detector is sure, so the model's own doubt is no reason to write nothing. */
+  readonly isSpeech?: boolean;
   readonly endsInSpeech?: boolean;
   readonly signal: AbortSignal;
 }
 
+export type RecognizedWord = Pick<Word, 'start' | 'end' | 'text' | 'probability' | 'focus'>;
+
+export interface RecognizedSegment extends Span {
+  readonly text: string;
+  /** Only from a model that knows their times. */
+  readonly words?: readonly RecognizedWord[];
+}
+
+/** By language code. */
+export type LanguageProbabilities = Readonly<Record<string, number>>;
+
 export interface Recognition {
   /** Times count from the start of the piece. A provider without times gives one segment for it all. */
-  readonly segments: readonly Segment[];
-  /** An ISO 639-1 code. */
+  readonly segments: readonly RecognizedSegment[];
+  /** Whisper's code: ISO 639-1 for most. */
   readonly language?: string;
-  /** The last words of the text, if the model was unsure of them. */
-  readonly guessed?: string;
+  readonly languageProbabilities?: LanguageProbabilities;
+  /** The model's own estimate that the piece holds no speech. */
+  readonly noSpeechProbability?: number;
 }
+
+/** Tells the language of the whole piece, and then of each span of it. A `recognize` of the same samples is then quicker. */
+type DetectLanguages = (piece: Piece, spans: readonly Span[]) => Promise<LanguageProbabilities[]>;
 
 /** Turns audio into text, inside the speech worker. It tries once: the queue owns all retrying. */
 export interface Provider {
   /** Whether passes over unfinished audio are free enough to run for live text. */
   readonly live: boolean;
   readonly maxPieceSeconds: number;
+  /** Those that it can be told to use. */
+  readonly languages: readonly string[];
   /** Resolves when a piece would be transcribed now. Sends no audio. */
   check(signal: AbortSignal): Promise<void>;
   recognize(piece: Piece): Promise<Recognition>;
+  readonly detectLanguages?: DetectLanguages;
   close?(): void;
 }
 
@@ -39,6 +62,7 @@ export interface LoadedModel {
   /** Empty when the model does not say. */
   readonly languages: readonly string[];
   recognize(piece: Piece): Promise<Recognition>;
+  readonly detectLanguages?: DetectLanguages;
   close(): void | Promise<void>;
 }
 

@@ -5,6 +5,7 @@ import {
   TranscribeModel,
   type TranscribeOptions,
 } from 'transcribe-cpp';
+import { splitWords } from '../../session/words.ts';
 import { type LoadedModel, type Piece, type Recognition, SPEECH_RATE } from './provider.ts';
 import { threadChooser } from './threads.ts';
 
@@ -16,6 +17,8 @@ export function hasGpu(): boolean {
   setLogHandler(() => {});
   return getAvailableBackends().some(({ deviceType }) => deviceType === 'gpu');
 }
+
+const spanOf = ({ t0Ms, t1Ms }: { t0Ms: number; t1Ms: number }) => ({ start: t0Ms / 1000, end: t1Ms / 1000 });
 
 /** Any model that transcribe.cpp loads. */
 export class TranscribeCpp implements LoadedModel {
@@ -41,11 +44,15 @@ export class TranscribeCpp implements LoadedModel {
     }
     const result = await this.session.native.run(piece.samples, this.optionsFor(piece));
     const whole = { start: 0, end: piece.samples.length / SPEECH_RATE, text: result.text };
-    const timed = result.segments.map(({ t0Ms, t1Ms, text }) => ({
-      start: t0Ms / 1000,
-      end: t1Ms / 1000,
-      text,
-    }));
+    const timed = result.segments.map((segment) => {
+      const texts = splitWords(segment.text);
+      const own = result.words.slice(segment.firstWord, segment.firstWord + segment.nWords);
+      const words =
+        own.length === texts.length
+          ? own.map((word, at) => ({ ...spanOf(word), text: texts[at] as string }))
+          : undefined;
+      return { ...spanOf(segment), text: segment.text, words };
+    });
     return {
       segments: result.timestampKind === 'none' || timed.length === 0 ? [whole] : timed,
       language: result.language || piece.language,

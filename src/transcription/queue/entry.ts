@@ -29,6 +29,9 @@ export class Entry {
   private frames = 0;
   private job: RunningJob | undefined;
   private growingJob = false;
+  /** The audio after the take's end, which is in memory only. */
+  private readonly following: Float32Array[] = [];
+  private followingIsOpen = false;
   private interruptions = 0;
   private checkpoint: { provider: string; state: unknown } | undefined;
 
@@ -54,7 +57,15 @@ export class Entry {
     this.frames = frames;
     this.finishedAtMs = Date.now();
     if (this.growingJob) this.job?.finish(frames);
+    if (!this.followingIsOpen) this.job?.overrun(new Float32Array(), true);
     this.onChange();
+  }
+
+  /** Audio that follows the take's end. If there is any, the first call comes before `finish`. */
+  overrun(samples: Float32Array, last: boolean): void {
+    this.following.push(samples);
+    this.followingIsOpen = !last;
+    this.job?.overrun(samples, last);
   }
 
   /** Ends the attempt under way, which then gives undefined. */
@@ -90,10 +101,12 @@ export class Entry {
     const job = { file: audioFile(session.dir, take), growing: this.growingJob, settings, checkpoint };
     const earlier = [...foreign, ...own];
     this.job = speech.transcribe(
-      { ...job, earlier, afresh: again, speakers: take.speakers },
+      { ...job, earlier, afresh: again, speakers: take.speakers, kind: take.kind, overruns: true },
       { ...listeners, onCheckpoint },
     );
     if (this.growingJob) this.job.grow(this.frames);
+    for (const samples of this.following) this.job.overrun(samples, false);
+    if (!this.growingJob && !this.followingIsOpen) this.job.overrun(new Float32Array(), true);
     try {
       const result = await this.job.result;
       const transcript = own.length === 0 ? { ...result, new_text: result.text } : result;

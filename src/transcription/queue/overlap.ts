@@ -1,6 +1,6 @@
 import type { Session } from '../../session/session.ts';
 import type { Take } from '../../session/types.ts';
-import type { EarlierTake } from '../speech.ts';
+import { type EarlierTake, OVERRUN_SECONDS } from '../speech.ts';
 
 /** The transcribed takes of `session` that share audio with `take`. One still growing has no end yet. */
 export async function overlappingTakes(
@@ -14,9 +14,10 @@ export async function overlappingTakes(
   for (const other of session.data.recordings) {
     if (!timeline || other.timeline?.id !== timeline.id || other.text === undefined || !keep(other)) continue;
     const offsetSeconds = (other.timeline.start - timeline.start) / samplerate;
-    if (offsetSeconds >= length || offsetSeconds + other.duration_seconds <= 0) continue;
+    if (offsetSeconds >= length || offsetSeconds + other.duration_seconds + OVERRUN_SECONDS <= 0) continue;
     const transcript = await session.transcript(other.take).catch(() => undefined);
-    if (transcript) found.push({ offsetSeconds, durationSeconds: other.duration_seconds, transcript });
+    if (transcript && offsetSeconds + other.duration_seconds + (transcript.overrun_seconds ?? 0) > 0)
+      found.push({ offsetSeconds, durationSeconds: other.duration_seconds, transcript });
   }
   return found;
 }

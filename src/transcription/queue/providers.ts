@@ -3,7 +3,7 @@ import type { Speech } from '../speech.ts';
 import { Health } from './health.ts';
 
 /** A change to any of these may mend a provider, or break it. */
-const CONNECTION = /^transcription\.(provider|fallback|language|timeout_seconds|\w*(model|url|path))$/;
+const CONNECTION = /^transcription\.(provider|fallback|languages?|timeout_seconds|\w*(model|url|path))$/;
 
 interface ProvidersOwner {
   readonly speech: Speech;

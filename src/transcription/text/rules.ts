@@ -1,5 +1,5 @@
 import type { Settings } from '../../config/schema.ts';
-import { UNSPACED } from './words.ts';
+import { UNSPACED } from '../../session/words.ts';
 
 const MARKS: Readonly<Record<string, string>> = {
   'new paragraph': '\n\n',
@@ -24,6 +24,10 @@ const SPOKEN_MARK = new RegExp(
 
 /** A letter that would make a match part of a longer word. Scripts without spaces have no such edge. */
 const JOINED = `(?![${UNSPACED}])[\\p{L}\\p{N}\\p{M}]`;
+
+/** An apostrophe joins too, as in "can't" and "o'clock", but for a possessive and an elided article, as in "l'ami". */
+const STEM = `\\p{L}(?<!(?<!\\p{L})(?:[cdjlmnst]|qu|un|[dn]?[ae]ll))['’]`;
+const CONTRACTED = `(?:['’](?!s(?!\\p{L}))|(?<=(?<!\\p{L})(?:it|s?he|that|t?here|what|who|where|how|let))['’])\\p{L}`;
 
 /** Gives a function that applies the user's spoken punctuation and replacements to text. */
 export function userRules(settings: Settings): (text: string) => string {
@@ -56,7 +60,7 @@ function replacer(replacements: Readonly<Record<string, string>>): (text: string
   const groups = rules.map(({ from }) => {
     const literal = from.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&').replace(/\s+/g, '[\\s,-]+');
     const [first = '', last = ''] = [[...from][0], [...from].at(-1)];
-    return `${joins.test(first) ? `(?<!${JOINED})` : ''}(${literal})${joins.test(last) ? `(?!${JOINED})` : ''}`;
+    return `${joins.test(first) ? `(?<!${JOINED}|${STEM})` : ''}(${literal})${joins.test(last) ? `(?!${JOINED}|${CONTRACTED})` : ''}`;
   });
   const pattern = new RegExp(groups.join('|'), 'giu');
   return (text) =>

@@ -2,13 +2,26 @@ import type { StoredGguf } from '../models/gguf-reader.ts';
 import { dequantize, quantizedBytes } from '../models/quantize.ts';
 import { Session } from '../onnx/session.ts';
 import { ELEMENT_TYPES, type Floats, zeros } from '../onnx/tensor.ts';
+import type { AlignmentHead, Queries } from './aligner.ts';
+import type { TokenSpan } from './dtw.ts';
 import { audioNames, type Encoded } from './encoder.ts';
+import { HIDDEN, KvCache, type Node, pathTo } from './kv-cache.ts';
 import { Layers, type Shape } from './layers.ts';
-import { lineOf, type Node, TreeCache } from './tree.ts';
 
-/** For each text, the log probability of every token that could follow. The rows hold until the next call. */
-export type Predict = (texts: readonly Node[]) => Promise<Float32Array[]>;
+/**
+ * For each text, the log probability of every token that could follow. The rows hold until the next call.
+ * Each text must end in a token that no earlier call has seen. With `spans`, that token hears only its span.
+ */
+export type Predict = (texts: readonly Node[], spans?: readonly TokenSpan[]) => Promise<Float32Array[]>;
 
+/** The decoder at work on one piece of audio. */
+export interface Decoding {
+  readonly predict: Predict;
+  /** Of the prediction that followed `text`. */
+  queriesAfter(text: Node): Queries;
+}
+
+const queryName = (layer: number) => `queries${layer}`;
 const textNames = (layer: number) => [`Keys${layer}`, `Values${layer}`];
 
 /** Whisper's decoder, for several texts at once. */
@@ -18,14 +31,20 @@ export class Decoder {
     private readonly shape: Shape,
     private readonly embeddings: Uint8Array,
     private readonly positions: Floats,
+    private readonly alignmentHeads: readonly AlignmentHead[],
   ) {}
 
-  static async load(file: StoredGguf, shape: Shape, threads: number): Promise<Decoder> {
+  static async load(
+    file: StoredGguf,
+    shape: Shape,
+    alignmentHeads: readonly AlignmentHead[],
+    threads: number,
+  ): Promise<Decoder> {
     const layers = new Layers(file, shape, 'few');
-    await build(layers, shape);
+    await build(layers, shape, alignmentHeads);
     const session = await Session.load(layers.graph.encode(), threads);
     const { bytes } = await file.read('dec.token_embd.weight');
-    return new Decoder(session, shape, bytes, await layers.floats('dec.pos_emb.weight'));
+    return new Decoder(session, shape, bytes, await layers.floats('dec.pos_emb.weight'), alignmentHeads);
   }
 
   /** The most tokens that a text can have, with its prompt. */
@@ -33,28 +52,51 @@ export class Decoder {
     return this.positions.shape[0] as number;
   }
 
-  /** Each text must end in a token that no earlier call has seen. */
-  over(audio: Encoded, signal: AbortSignal): Predict {
-    const { width, layers } = this.shape;
+  over(audio: Encoded, signal: AbortSignal): Decoding {
+    const { width, layers, heads } = this.shape;
     const names = Array.from({ length: layers }, (_, layer) => textNames(layer)).flat();
     const named = (prefix: string, tensors: readonly Floats[]) =>
       Object.fromEntries(tensors.map((tensor, at) => [`${prefix}${names[at]}`, tensor]));
     const vocabulary = this.embeddings.length / quantizedBytes(width);
-    const cache = new TreeCache(names.length, width);
+    const positions = Object.values(audio)[0]?.shape[2] as number;
+    const cache = new KvCache(names.length, width);
+    const queries = new WeakMap<Node, Queries>();
     let memory = new Float32Array();
-    return async (texts) => {
+    const predict: Predict = async (texts, spans = []) => {
       const { fresh, past, mask } = cache.plan(texts);
       const tokens = zeros(fresh.length, width);
       for (const [row, node] of fresh.entries()) tokens.data.set(this.embed(node), row * width);
       const ends = { shape: [texts.length], data: Int32Array.from(texts, (text) => fresh.indexOf(text)) };
+      const audioMask = zeros(1, 1, fresh.length, positions);
+      for (const [text, { start, end }] of spans.entries()) {
+        const row = (ends.data[text] as number) * positions;
+        audioMask.data
+          .subarray(row, row + positions)
+          .fill(HIDDEN)
+          .fill(0, start, end);
+      }
       if (memory.length < texts.length * vocabulary) memory = new Float32Array(texts.length * vocabulary);
-      const odds = { shape: [texts.length, vocabulary], data: memory.subarray(0, texts.length * vocabulary) };
+      const logprobs = {
+        shape: [texts.length, vocabulary],
+        data: memory.subarray(0, texts.length * vocabulary),
+      };
       const added = names.map(() => zeros(fresh.length, width));
-      const inputs = { ...audio, ...named('past', past), tokens, mask, ends };
-      await this.session.run(inputs, { ...named('new', added), odds }, signal);
+      const asked = Object.fromEntries(
+        this.alignmentHeads.map(([layer]) => [queryName(layer), zeros(fresh.length, width)]),
+      );
+      const inputs = { ...audio, ...named('past', past), tokens, mask, audioMask, ends };
+      await this.session.run(inputs, { ...named('new', added), ...asked, logprobs }, signal);
       cache.keep(fresh, added);
+      for (const [row, node] of fresh.entries()) {
+        const ofHead = ([layer, head]: AlignmentHead) => {
+          const from = row * width + (head * width) / heads;
+          return (asked[queryName(layer)] as Floats).data.subarray(from, from + width / heads);
+        };
+        queries.set(node, this.alignmentHeads.map(ofHead));
+      }
       return texts.map((_, row) => memory.subarray(row * vocabulary, (row + 1) * vocabulary));
     };
+    return { predict, queriesAfter: (text) => queries.get(text) as Queries };
   }
 
   close(): Promise<void> {
@@ -62,7 +104,7 @@ export class Decoder {
   }
 
   private embed(node: Node): Float32Array {
-    const [token, position] = [node.token, lineOf(node).length - 1];
+    const [token, position] = [node.token, pathTo(node).length - 1];
     const { width } = this.shape;
     const bytes = quantizedBytes(width);
     return dequantize(this.embeddings.subarray(token * bytes, (token + 1) * bytes)).map(
@@ -71,9 +113,9 @@ export class Decoder {
   }
 }
 
-async function build(layers: Layers, shape: Shape): Promise<void> {
+async function build(layers: Layers, shape: Shape, alignmentHeads: readonly AlignmentHead[]): Promise<void> {
   const { graph } = layers;
-  const mask = graph.input('mask');
+  const [mask, audioMask] = [graph.input('mask'), graph.input('audioMask')];
   let stream = graph.input('tokens');
   for (let layer = 0; layer < shape.layers; layer++) {
     const block = `dec.blocks.${layer}`;
@@ -83,19 +125,25 @@ async function build(layers: Layers, shape: Shape): Promise<void> {
       graph.output(`new${name}`, rows);
       return layers.batch(graph.apply('Concat', [graph.input(`past${name}`), rows], { axis: 0 }));
     });
-    stream = await layers.attend(`${block}.self_attn`, stream, normed, own, mask);
-    const audio = audioNames(layer).map((name) => graph.input(name));
     stream = await layers.attend(
-      `${block}.cross_attn`,
+      `${block}.self_attn`,
       stream,
-      await layers.norm(`${block}.norm_cross`, stream),
-      audio,
+      await layers.query(`${block}.self_attn`, normed),
+      own,
+      mask,
     );
+    const audio = audioNames(layer).map((name) => graph.input(name));
+    const queries = await layers.query(
+      `${block}.cross_attn`,
+      await layers.norm(`${block}.norm_cross`, stream),
+    );
+    if (alignmentHeads.some(([one]) => one === layer)) graph.output(queryName(layer), queries);
+    stream = await layers.attend(`${block}.cross_attn`, stream, queries, audio, audioMask);
     stream = await layers.feedForward(block, stream);
   }
   const ends = graph.apply('Gather', [stream, graph.input('ends', ELEMENT_TYPES.Int32Array)]);
   const logits = await layers.linear('dec.token_embd', await layers.norm('dec.final_norm', ends), {
     biased: false,
   });
-  graph.output('odds', graph.apply('LogSoftmax', [logits]));
+  graph.output('logprobs', graph.apply('LogSoftmax', [logits]));
 }

@@ -2,6 +2,7 @@ import type { StoredGguf } from '../models/gguf-reader.ts';
 import type { Value } from '../onnx/graph.ts';
 import { Session } from '../onnx/session.ts';
 import { type Floats, zeros } from '../onnx/tensor.ts';
+import { SPEECH_RATE } from '../providers/provider.ts';
 import { Layers, type Shape } from './layers.ts';
 
 /** The audio as the decoder sees it: keys and values for each of its layers, by input name. */
@@ -9,6 +10,7 @@ export type Encoded = Readonly<Record<string, Floats>>;
 
 /** The encoder has one position for every 20 ms. */
 export const POSITION_SAMPLES = 320;
+export const POSITIONS_A_SECOND = SPEECH_RATE / POSITION_SAMPLES;
 const HOP_SAMPLES = POSITION_SAMPLES / 2;
 
 export const audioNames = (layer: number) => [`audioKeys${layer}`, `audioValues${layer}`];
@@ -70,7 +72,8 @@ async function build(layers: Layers, { width, heads, layers: count }: Shape): Pr
     const block = `enc.blocks.${layer}`;
     const normed = await layers.norm(`${block}.norm_attn`, stream);
     const own = (await layers.project(`${block}.attn`, normed)).map((rows) => layers.batch(rows));
-    stream = await layers.feedForward(block, await layers.attend(`${block}.attn`, stream, normed, own));
+    const queries = await layers.query(`${block}.attn`, normed);
+    stream = await layers.feedForward(block, await layers.attend(`${block}.attn`, stream, queries, own));
   }
   stream = await layers.norm('enc.final_norm', stream);
   for (let layer = 0; layer < count; layer++) {

@@ -80,13 +80,17 @@ export class Layers {
     return this.graph.apply('Reshape', [rows, this.graph.integers(1, -1, this.shape.width)]);
   }
 
-  /** Adds to `stream` what the rows of `normed` find. `keys` and `values` are batches, or split into heads. */
-  async attend(name: string, stream: Value, normed: Value, [keys, values]: readonly Value[], mask = '') {
+  /** A query for each row of `input`. */
+  query(name: string, input: Value): Promise<Value> {
+    return this.linear(`${name}.q`, input);
+  }
+
+  /** Adds to `stream` what the `queries` find. `keys` and `values` are batches, or split into heads. */
+  async attend(name: string, stream: Value, queries: Value, [keys, values]: readonly Value[], mask = '') {
     const { graph, shape } = this;
-    const queries = this.batch(await this.linear(`${name}.q`, normed));
     const found = graph.apply(
       'com.microsoft.MultiHeadAttention',
-      [queries, keys ?? '', values ?? '', '', '', mask],
+      [this.batch(queries), keys ?? '', values ?? '', '', '', mask],
       {
         num_heads: shape.heads,
       },

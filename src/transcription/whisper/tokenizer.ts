@@ -30,6 +30,10 @@ export class Tokenizer {
     });
   }
 
+  byteLength(id: number): number {
+    return this.tokens[id]?.length ?? 0;
+  }
+
   /** Control tokens are left out. */
   decode(ids: readonly number[]): string {
     const letters = ids.map((id) => this.tokens[id] ?? '').join('');

@@ -10,11 +10,11 @@ export interface Vocabulary {
   readonly transcribe: number;
   readonly noSpeech: number;
   /** Stands for 0 s. Each one after it is one position of the encoder later. */
-  readonly firstTime: number;
+  readonly firstTimestamp: number;
   /** By ISO 639-1 code. */
   readonly languages: ReadonlyMap<string, number>;
   /** Symbols that nobody speaks. */
-  readonly unspoken: ReadonlySet<number>;
+  readonly suppressed: ReadonlySet<number>;
 }
 
 export function vocabularyOf(metadata: Metadata): Vocabulary {
@@ -33,8 +33,8 @@ export function vocabularyOf(metadata: Metadata): Vocabulary {
     previous: id('prev_sot'),
     transcribe: id('transcribe'),
     noSpeech: id('no_timestamps') - 1,
-    firstTime: id('no_timestamps') + 1,
+    firstTimestamp: id('no_timestamps') + 1,
     languages: new Map(codes.map((code) => [code, tokens.indexOf(`<|${code}|>`, end)])),
-    unspoken: new Set(entry('stt.whisper.suppress_tokens') as number[]),
+    suppressed: new Set(entry('stt.whisper.suppress_tokens') as number[]),
   };
 }

@@ -1,8 +1,8 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { getPriority, setPriority } from 'node:os';
 import { EarshotError, messageOf } from '../../support/errors.ts';
-import { findSpeech } from '../pipeline/detector.ts';
-import { Growth } from '../pipeline/feed.ts';
+import { findSpeech } from '../pipeline/detection/find-speech.ts';
+import { Growth } from '../pipeline/input/feed.ts';
 import { transcribeJob } from '../pipeline/job.ts';
 import { ProviderError } from '../providers/provider.ts';
 import type { FromWorker, News, Outcome, Task, ToWorker } from './messages.ts';
@@ -32,6 +32,8 @@ export async function run(_: unknown): Promise<void> {
       case 'grow':
       case 'finish':
         return running.get(id)?.growth[message.type](message.frames);
+      case 'overrun':
+        return running.get(id)?.growth.overrun(message.samples, message.last);
       case 'abort':
         return running.get(id)?.abort.abort();
     }

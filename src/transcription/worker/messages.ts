@@ -10,7 +10,9 @@ export type Task =
 
 /** Said to a task that is under way. */
 export type Steer =
-  { readonly type: 'grow' | 'finish'; readonly frames: number } | { readonly type: 'abort' };
+  | { readonly type: 'grow' | 'finish'; readonly frames: number }
+  | { readonly type: 'overrun'; readonly samples: Float32Array; readonly last: boolean }
+  | { readonly type: 'abort' };
 
 export type News =
   | { readonly type: 'partial'; readonly text: string }

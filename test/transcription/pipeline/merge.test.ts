@@ -1,15 +1,15 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { merge } from '../../../src/transcription/pipeline/merge.ts';
-import { joinTexts, segmentsOf, type Word, wordsOfSegment } from '../../../src/transcription/text/words.ts';
+import { joinTexts, segmentsOf, type Word, wordsOfSegment } from '../../../src/session/words.ts';
+import { merge } from '../../../src/transcription/pipeline/joining/merge.ts';
 
 const said = (text: string, start: number, end: number) => wordsOfSegment({ text, start, end });
 const textOf = (words: readonly Word[]) => joinTexts(segmentsOf(words).map(({ text }) => text));
 
 /** The old text ends at 3 s, inside speech. */
 function acrossCut(old: string, fresh: string, freshEnd: number) {
-  const covered = [{ start: -5, end: 3, words: said(old, 0, 3) }];
-  const { all, added } = merge(said(fresh, 1, freshEnd), covered, new Set([3]));
+  const overlaps = [{ start: -5, end: 3, words: said(old, 0, 3) }];
+  const { all, added } = merge(said(fresh, 1, freshEnd), overlaps, new Set([3]));
   return [textOf(all), textOf(added)];
 }
 
@@ -61,9 +61,9 @@ test('gives every word once, wherever an earlier take begins and ends, though ti
             end: (at + 1) * 0.4 + by,
             opens: false,
           }));
-        const covered = { start: from * 0.4, end: to * 0.4, words: words(0).slice(from, to) };
+        const overlaps = { start: from * 0.4, end: to * 0.4, words: words(0).slice(from, to) };
         const fresh = words(off).toSpliced(from + 5, to - from - 10);
-        const { all, added } = merge(fresh, [covered], new Set([covered.start, covered.end]));
+        const { all, added } = merge(fresh, [overlaps], new Set([overlaps.start, overlaps.end]));
         expect(textOf(all)).toBe(texts.join(' '));
         expect(textOf(added)).toBe(texts.toSpliced(from, to - from).join(' '));
       },

@@ -1,17 +1,12 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { type Frame, framesIn } from '../../../src/transcription/pipeline/frames.ts';
-import { Packer } from '../../../src/transcription/pipeline/packer.ts';
-import { timeWords } from '../../../src/transcription/pipeline/timing.ts';
-import { Unheard } from '../../../src/transcription/pipeline/unheard.ts';
-import { segmentsOf } from '../../../src/transcription/text/words.ts';
-
-/** Seconds of speech and of silence by turns. */
-function framesOf(...lengths: number[]): Frame[] {
-  return lengths
-    .flatMap((seconds, turn) => Array<boolean>(framesIn(seconds)).fill(turn % 2 === 0))
-    .map((speech, index) => ({ index, speech, samples: Float32Array.of(speech ? 0.5 : 0) }));
-}
+import { segmentsOf } from '../../../src/session/words.ts';
+import { placeWords } from '../../../src/transcription/pipeline/decoding/word-times.ts';
+import { type Frame, framesIn } from '../../../src/transcription/pipeline/detection/frames.ts';
+import { segmented } from '../../../src/transcription/pipeline/joining/sentences.ts';
+import { OverlapFilter } from '../../../src/transcription/pipeline/windowing/overlap-filter.ts';
+import { Packer } from '../../../src/transcription/pipeline/windowing/packer.ts';
+import { framesOf } from './frames.ts';
 
 function pack(frames: readonly Frame[]) {
   const packer = new Packer(29);
@@ -66,9 +61,8 @@ test('cuts unbroken speech at its quietest point', () => {
 
 test('puts a pause between the sentences that it parts', () => {
   const [window = []] = pack(framesOf(0, 1, 2, 20, 1.5, 1));
-  const words = timeWords(
-    { start: 0, end: 5, text: 'We went to the old market. It was closed for a day.' },
-    window,
+  const words = segmented(
+    placeWords([{ start: 0, end: 5, text: 'We went to the old market. It was closed for a day.' }], window),
   );
   const segments = segmentsOf(words).map(({ start, end, text }) => [
     Math.round(start),
@@ -86,7 +80,7 @@ test('speech that no earlier take holds gets through, and little else', () => {
     fc.property(anyTalk, fc.nat(60), fc.integer({ min: 1, max: 60 }), (lengths, start, seconds) => {
       const frames = framesOf(...lengths);
       const passed: Frame[] = [];
-      const unheard = new Unheard([{ start, end: start + seconds }], (frame) => passed.push(frame));
+      const unheard = new OverlapFilter([{ start, end: start + seconds }], (frame) => passed.push(frame));
       for (const frame of frames) unheard.push(frame);
       unheard.release();
       const outside = (margin: number) => (index: number) =>

@@ -12,6 +12,13 @@ test.each([
   [{ 'c++': '$& (1)' }, 'I like C++.', 'I like $& (1).'],
   [{ über: 'Uber' }, 'Über darüber', 'Uber darüber'],
   [{ 东京: '東京' }, '我去东京了', '我去東京了'],
+  [
+    { can: 'CAN', t: 'T', clock: 'X' },
+    "I can, can't, can’t at one o'clock",
+    "I CAN, can't, can’t at one o'clock",
+  ],
+  [{ shivon: 'Siobhan', it: 'IT' }, "It's Shivon's, 'it' is", "It's Siobhan's, 'IT' is"],
+  [{ earshot: 'Earshot' }, "l'earshot d'earshot", "l'Earshot d'Earshot"],
   [{ um: '' }, 'um so um yes', 'so yes'],
 ])('replaces %j', (replacements, text, expected) => {
   expect(replacing(replacements)(text)).toBe(expected);

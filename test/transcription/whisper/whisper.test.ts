@@ -2,7 +2,8 @@ import { open } from 'node:fs/promises';
 import fc from 'fast-check';
 import { setLogHandler, TranscribeModel } from 'transcribe-cpp';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { modelPath } from '../../../src/transcription/models/catalogue.ts';
+import { likeliestOf } from '../../../src/transcription/language/choice.ts';
+import { findModel, modelPath } from '../../../src/transcription/models/catalogue.ts';
 import { readGguf } from '../../../src/transcription/models/gguf-reader.ts';
 import type { LoadedModel, Piece } from '../../../src/transcription/providers/provider.ts';
 import { TranscribeCpp } from '../../../src/transcription/providers/transcribe-cpp.ts';
@@ -13,6 +14,7 @@ import {
   CLIP_RATE,
   CLIPS,
   ensureModel,
+  GERMAN,
   speechSamples,
   TEST_MODEL,
   timesHeard,
@@ -31,7 +33,7 @@ async function hear(samples: Float32Array, more: Partial<Piece> = {}, model: Loa
 
 beforeAll(async () => {
   await ensureModel();
-  whisper = await Whisper.load(path, 2);
+  whisper = await Whisper.load(path, findModel(TEST_MODEL)?.alignmentHeads ?? [], 2);
   scope.defer(() => whisper.close());
 });
 afterAll(() => scope.close());
@@ -48,6 +50,27 @@ test('hears what transcribe.cpp hears, in a short window and in a full one', asy
     expect(ours.language).toBe('en');
     expect(ours.segments.at(-1)?.end).toBeLessThanOrEqual(samples.length / CLIP_RATE);
   }
+});
+
+test('times each word within its sentence', async () => {
+  const { segments } = await hear(speechSamples(1, garden, 2, river));
+  const words = segments.flatMap((segment) => segment.words ?? []);
+  const startOf = (word: string) => words.find(({ text }) => text.includes(word))?.start as number;
+  const second = 3 + speechSamples(garden).length / CLIP_RATE;
+  expect(startOf('yellow')).toBeCloseTo(1.25, 0);
+  expect(startOf('garden')).toBeCloseTo(2.9, 0);
+  expect(startOf('small')).toBeCloseTo(second + 0.3, 0);
+  expect(words.map(({ start }) => start)).toEqual(words.map(({ start }) => start).sort((a, b) => a - b));
+});
+
+test('tells the language of each span from one pass of the encoder', async () => {
+  const cut = speechSamples(kitchen).length / CLIP_RATE;
+  const piece = { samples: speechSamples(kitchen, GERMAN), signal: new AbortController().signal };
+  const [, ...spans] = await whisper.detectLanguages(piece, [
+    { start: 0, end: cut },
+    { start: cut, end: cut + 4 },
+  ]);
+  expect(spans.map((detected) => likeliestOf(detected)[0])).toEqual(['en', 'de']);
 });
 
 test('a prompt that is too long or spells control tokens is only text', async () => {

@@ -1,4 +1,5 @@
 import * as z from 'zod/mini';
+import { parseLanguage } from '../../../config/languages.ts';
 import type { Segment } from '../../../session/types.ts';
 import { type Piece, ProviderError, type Recognition, SPEECH_RATE } from '../provider.ts';
 import { parseObject } from './failure.ts';
@@ -8,16 +9,7 @@ const TIMED = z
   .array(z.object({ start: z.number(), end: z.number(), text: z.string() }))
   .check(z.minLength(1));
 
-/** Whisper's names that are not the standard English ones. */
-const ODD_NAMES = {
-  bengali: 'bn',
-  myanmar: 'my',
-  nynorsk: 'nn',
-  tagalog: 'tl',
-  cantonese: 'yue',
-  hawaiian: 'haw',
-};
-let codesByName: Map<string, string> | undefined;
+const PROBABILITIES = z.record(z.string(), z.number());
 
 /** Reads Whisper's `json` or `verbose_json`, which all of these services imitate. */
 export function readRecognition(service: Service, body: string, piece: Piece): Recognition {
@@ -29,7 +21,13 @@ export function readRecognition(service: Service, body: string, piece: Piece): R
       'offline',
     );
   const segments = timed ? withinPiece(timed, piece) : untimed(String(json.text), piece);
-  return { segments, language: languageCode(json.language) ?? piece.language };
+  const languageProbabilities = PROBABILITIES.safeParse(json.language_probabilities).data;
+  const isTold = Object.keys(languageProbabilities ?? {}).length > 0;
+  return {
+    segments,
+    language: languageCode(json.language) ?? piece.language,
+    ...(isTold && { languageProbabilities }),
+  };
 }
 
 /** One segment for the whole piece. */
@@ -52,18 +50,5 @@ function withinPiece(segments: readonly Segment[], piece: Piece): Segment[] {
 
 /** Services give `en`, `english` or `English`. */
 function languageCode(language: unknown): string | undefined {
-  if (typeof language !== 'string') return undefined;
-  const name = language.toLowerCase();
-  if (/^[a-z]{2}$/.test(name)) return name;
-  codesByName ??= new Map([...standardNames(), ...Object.entries(ODD_NAMES)]);
-  return codesByName.get(name);
-}
-
-function standardNames(): [string, string][] {
-  const letters = [...'abcdefghijklmnopqrstuvwxyz'];
-  const names = new Intl.DisplayNames('en', { type: 'language' });
-  return letters
-    .flatMap((first) => letters.map((second) => first + second))
-    .filter((code) => Intl.getCanonicalLocales(code)[0] === code)
-    .map((code) => [(names.of(code) ?? code).toLowerCase(), code]);
+  return typeof language === 'string' ? parseLanguage(language)?.code : undefined;
 }
