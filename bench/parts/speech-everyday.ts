@@ -3,7 +3,7 @@ import { conversations, quietSentences, singleWords, twoLanguages } from '../spe
 import { overlap } from '../speech/overlap.ts';
 import { Rig } from '../speech/rig.ts';
 
-/** Calls, meetings, quiet voices, changes of language and single words. */
+/** Calls, meetings, quiet voices, changes of language, single words and overlapping takes. */
 export async function run(bench: Bench): Promise<void> {
   const rig = await Rig.start(bench);
   if (!rig) return;

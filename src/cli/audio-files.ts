@@ -2,6 +2,7 @@ import { readdir, stat } from 'node:fs/promises';
 import { basename, extname, join } from 'node:path';
 import { probe } from '../audio/probe.ts';
 import { reasonOf } from '../support/errors.ts';
+import { findTool } from '../support/tools.ts';
 
 export interface Input {
   readonly path: string;
@@ -67,5 +68,3 @@ async function whySkipped(path: string): Promise<string | undefined> {
   if (VIDEO.test(path)) return undefined;
   return NEITHER.test(path) || findTool('ffprobe') ? 'not audio or video' : 'unknown without ffmpeg';
 }
-
-import { findTool } from '../support/tools.ts';

@@ -60,7 +60,8 @@ export function localeLanguage(): Language {
 function fromTag(tag: string): Language | undefined {
   if (!/^[a-z]{2,3}(-[a-z\d]{2,8})*$/i.test(tag)) return undefined;
   const [first = '', ...rest] = tag.split('-');
-  const { language } = new Intl.Locale(first);
+  // `und`, the undetermined language, has none.
+  const language = new Intl.Locale(first).language ?? '';
   const code = MODEL_CODES[language] ?? language;
   // Other models know languages that Whisper does not.
   if (!WHISPER_LANGUAGES.includes(code) && !(code.length === 2 && nameOf(code, 'en'))) return undefined;

@@ -22,7 +22,16 @@ const LONGEST_SECONDS = 7;
 /** A shorter cue stays on, if the next leaves it the time. */
 const SHORTEST_SECONDS = 1;
 
-const BREAK = { sentence: -3, clause: 1, pause: 2, beforePhrase: 4, plain: 7, afterOpener: 13, inWord: 20 };
+const BREAK = {
+  sentence: -3,
+  clause: 1,
+  pause: 2,
+  beforeClause: 2,
+  beforePhrase: 4,
+  plain: 7,
+  afterOpener: 13,
+  inWord: 20,
+};
 const COST = {
   cue: 2,
   strandedWord: 30,
@@ -33,15 +42,21 @@ const COST = {
   silentSecond: 7,
 };
 
-/** Words that open a phrase in English, German, French, Spanish, Portuguese or Italian: a break suits before them, not after. */
-const OPENERS = new Set(
-  (
-    'a an the my your his our their of to in on at for from with by into as and or but because that which who when if while than ' +
-    'der die das ein eine den dem des und oder aber dass weil wenn mit von zu im fur auf ' +
-    'le la les un une de du et ou mais que qui dans pour avec sur par el los las una y pero en con para por del ' +
-    'o os um uma e mas em com do da il di che per'
-  ).split(' '),
+/** Words that open a clause in English, German, French, Spanish, Portuguese or Italian: a break suits before them, not after. */
+const CONJUNCTIONS = new Set(
+  'and or but because which who when if while und oder aber dass weil wenn et ou mais que qui y pero e mas che'.split(
+    ' ',
+  ),
 );
+/** The same for any phrase. */
+const OPENERS = new Set([
+  ...CONJUNCTIONS,
+  ...(
+    'a an the my your his our their of to in on at for from with by into as that than ' +
+    'der die das ein eine den dem des mit von zu im fur auf le la les un une de du dans pour avec sur par ' +
+    'el los las una en con para por del o os um uma em com do da il di per'
+  ).split(' '),
+]);
 const WIDE = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\u3000-\u303f\uff01-\uff60]/gu;
 
 /** The segments' text must be one line each. `labelOf` gives what stands in front of a speaker's cue. */
@@ -72,8 +87,10 @@ function tokensOf(segments: readonly Segment[]): Token[] {
       const endsWord = offset === segment.text.length || starts.has(offset);
       // A word wider than a line, such as an address, has to be cut.
       const parts = widthOf(word.text) > LINE_WIDTH ? (word.text.match(/.{1,14}/gu) ?? []) : [word.text];
+      const share = (word.end - word.start) / parts.length;
       return parts.map((text, at) => ({
-        ...word,
+        start: word.start + at * share,
+        end: word.end - (parts.length - 1 - at) * share,
         text: word.opens && at === 0 ? space + text : text,
         endsWord: endsWord && at === parts.length - 1,
       }));
@@ -88,6 +105,7 @@ function tokensOf(segments: readonly Segment[]): Token[] {
       [/[,;:—–，、；：،]\p{P}*$/u.test(text), BREAK.clause],
       [OPENERS.has(bare(text)), BREAK.afterOpener],
       [(next?.start ?? end) - end >= 0.25, BREAK.pause],
+      [CONJUNCTIONS.has(bare(next?.text ?? '')), BREAK.beforeClause],
       [OPENERS.has(bare(next?.text ?? '')), BREAK.beforePhrase],
     ];
     return {

@@ -63,5 +63,5 @@ test('a wipe zeroes the memory, and what a clip holds once it is released', () =
 test('a clip mixes down to the mean of its channels', () => {
   const ring = new Ring(FORMAT, 50);
   ring.write(frames(0, 12));
-  expect([...monoOf(ring.clip(9, 12), 2)]).toEqual([19.5, 21.5, 23.5]);
+  expect([...monoOf(ring.clip(9, 12), FORMAT)]).toEqual([19.5, 21.5, 23.5]);
 });

@@ -111,7 +111,7 @@ describeWith(PIPEWIRE_TOOLS, 'capture from PipeWire', () => {
     const speech = join(home.dir, 'speech.wav');
     await rig.run('sox', CLIPS.garden.path, speech, 'remix', '1', '0');
     await rig.play(speech, 'desk');
-    expect((await home.run('doctor')).stdout).toMatch(/channel 3 has sound[^]*input_channels 3/);
+    expect((await home.run('doctor')).stdout).toMatch(/channel 3 has sound.*input_channels 3/s);
     await home.json('config', 'set', 'input_channels', '3');
     await engine.status((status) => status.input.channels === 1 && !status.input.silent);
   });

@@ -12,8 +12,8 @@ export interface DetectedUtterance {
 const FLOOR = 0.02;
 /** What a switch costs, in log probability. It costs less at a long pause. */
 const [SWITCH_COST, PAUSE_DISCOUNT] = [2.8, 0.8];
-/** A shorter utterance counts for less. */
-const FULL_WEIGHT_SECONDS = 1.2;
+/** An utterance counts by its length: once at the first of these, and no more past the second. */
+const [UNIT_SECONDS, LONG_SECONDS] = [1.2, 1.8];
 
 /** The utterances at which the language changes, by the Viterbi algorithm. */
 export function findSwitches(utterances: readonly DetectedUtterance[]): number[] {
@@ -26,7 +26,7 @@ export function findSwitches(utterances: readonly DetectedUtterance[]): number[]
       score: score - SWITCH_COST + PAUSE_DISCOUNT * Math.min(1, pause),
       switches: [...switches, at],
     };
-    const weight = Math.min(1, seconds / FULL_WEIGHT_SECONDS);
+    const weight = Math.min(seconds, LONG_SECONDS) / UNIT_SECONDS;
     paths = paths.map((stayed, index) => {
       const path = switched.score > stayed.score ? switched : stayed;
       return {

@@ -16,7 +16,7 @@ const [DRIFT_WORDS, DRIFT_NEW] = [24, 1 / 3];
 export function findLoop(words: readonly string[]): Loop | undefined {
   const keys = words.map(bare);
   for (let at = 0; at < keys.length; at++) {
-    const loop = exactLoop(keys, at) ?? driftingLoop(keys, at);
+    const loop = driftingLoop(keys, at) ?? exactLoop(keys, at);
     if (loop) return loop;
   }
   return undefined;

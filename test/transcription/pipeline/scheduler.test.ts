@@ -53,9 +53,11 @@ test('a live pass gives way to a later pause, but twice running only to a long o
   };
   speakThenPause();
   const first = pass();
+  await expect.poll(() => signals.length).toBe(1);
   speakThenPause();
   await first;
   const second = pass();
+  await expect.poll(() => signals.length).toBe(2);
   speakThenPause();
   expect(signals.map(({ aborted }) => aborted)).toEqual([true, false]);
   say(1);
