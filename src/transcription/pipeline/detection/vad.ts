@@ -10,8 +10,8 @@ const PEAK = 0.3;
 const MOST_GAIN = 300;
 /** The level is forgotten at 44 dB a second in a pause, and at 5 in speech, where a breath would else be raised. */
 const [DECAY_IN_PAUSE, DECAY_IN_SPEECH] = [0.85, 0.98];
-/** After a while of noise Silero's state leans against speech, and whole sentences go unnoticed. */
-const RESET_AFTER = framesIn(1);
+/** Silero's state leans against a new voice after a louder one, and against any after noise. So a pause resets it. */
+const [RESET_AFTER, RESET_EVERY] = [framesIn(0.3), framesIn(1)];
 
 /** 25 dB below the speech. */
 const IN_WORD = 0.003;
@@ -59,7 +59,7 @@ export class Vad {
     );
     this.above = probability >= ONSET ? this.above + 1 : 0;
     this.below = probability < OFFSET ? this.below + 1 : 0;
-    if (this.below > 0 && this.below % RESET_AFTER === 0) this.state.fill(0);
+    if (this.below % RESET_EVERY === RESET_AFTER) this.state.fill(0);
     this.speech = this.speech ? this.below < OFFSET_FRAMES : this.above >= ONSET_FRAMES;
     const frame = { index: this.index++, samples, probability, speech: this.speech };
     const energy = energyOf([frame]);
