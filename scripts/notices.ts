@@ -17,7 +17,7 @@ export async function thirdPartyNotices(bundledFiles: readonly string[]): Promis
 async function noticeFor(folder: string): Promise<string> {
   const { name, version, license } = JSON.parse(await readFile(join(folder, 'package.json'), 'utf8'));
   if (/GPL/.test(license)) throw new Error(`${name} is under ${license} and must not be bundled.`);
-  const file = (await readdir(folder)).find((entry) => /^licen[cs]e/i.test(entry));
+  const file = (await readdir(folder)).find((entry) => /^(licen[cs]e|copyright)/i.test(entry));
   const text = file ? await readFile(join(folder, file), 'utf8') : '';
   return `${name} ${version} (${license})\n\n${text.trim()}`;
 }

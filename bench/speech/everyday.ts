@@ -9,7 +9,6 @@ import { percentOf, type Score, scoreEach } from './score.ts';
 
 /** Another one gives other mixes and pairs, to check that nothing is tuned to these. */
 const SEED = Number(process.env.TEST_SEED ?? 13);
-const FASTER_WHISPER_DEFAULT_BEAM = 5;
 
 const textsOf = (transcripts: readonly { text: string }[]) => transcripts.map(({ text }) => text);
 
@@ -27,7 +26,7 @@ export async function conversations(rig: Rig, { report }: Bench): Promise<void> 
     const clips = await readEveryday(rig.corpus, set);
     const files = clips.map(({ path }) => path);
     const own = scoreEach(clips, textsOf(await transcribeAll(rig, files)));
-    const baseline = await fasterWhisper(files, FASTER_WHISPER_DEFAULT_BEAM);
+    const baseline = await fasterWhisper(files, {});
     const other = baseline && scoreEach(clips, textsOf(baseline));
     report({
       name: `Word errors on ${set}`,

@@ -1,8 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
-import { createWav } from '../../src/audio/wav/writer.ts';
 import { DEFAULTS } from '../../src/config/schema.ts';
 import type { Transcript } from '../../src/session/types.ts';
 import type { Job, Speech } from '../../src/transcription/speech.ts';
@@ -17,7 +15,11 @@ export interface Timed {
   readonly ms: number;
 }
 
-const STEP = CLIP_RATE / 20;
+/** `BENCH_MODEL` names another model for the figures of accuracy. */
+const SETTINGS = {
+  ...DEFAULTS,
+  'transcription.model': process.env.BENCH_MODEL ?? DEFAULTS['transcription.model'],
+};
 
 /** The built speech worker with the default settings, driven as the engine drives it. */
 export class Rig {
@@ -33,7 +35,7 @@ export class Rig {
   static async start({ scope, corpus, report }: Bench): Promise<Rig | undefined> {
     if (!corpus) return void report({ name: 'Skipped', value: 'give a corpus folder' });
     process.env.EARSHOT_MAIN = MAIN;
-    await ensureModel(DEFAULTS['transcription.model']);
+    await ensureModel(SETTINGS['transcription.model']);
     const rig = new Rig(
       corpus,
       createSpeech(() => {}),
@@ -56,7 +58,7 @@ export class Rig {
     const job = this.speech.transcribe({
       file,
       growing: false,
-      settings: DEFAULTS,
+      settings: SETTINGS,
       earlier: [],
       overruns,
       ...more,
@@ -64,48 +66,18 @@ export class Rig {
     if (following) job.overrun(following.slice(), true);
     return job.result;
   }
-
-  /**
-   * Records a take and times the wait from its stop to its text. Only the last `realSeconds` arrive in
-   * real time: the part before is there at once, and the clock starts when its text has been shown.
-   */
-  async live(samples: Float32Array, realSeconds = Number.POSITIVE_INFINITY): Promise<Timed> {
-    const file = join(this.folder, `${++this.files}.wav`);
-    const wav = await createWav(file, { sampleRate: CLIP_RATE, channels: 1, bitDepth: 16 });
-    const head = Math.max(0, samples.length - realSeconds * CLIP_RATE);
-    let lastPartial = performance.now();
-    const onPartial = () => {
-      lastPartial = performance.now();
-    };
-    const job = this.speech.transcribe(
-      { file, growing: true, settings: DEFAULTS, earlier: [] },
-      { onPartial },
-    );
-    await wav.append(samples.subarray(0, head));
-    job.grow(head);
-    while (head > 0 && performance.now() - lastPartial < 3000) await sleep(50);
-    const began = performance.now();
-    for (let at = head; at < samples.length; at += STEP) {
-      await wav.append(samples.subarray(at, at + STEP));
-      await sleep(began + ((wav.frames - head) / CLIP_RATE) * 1000 - performance.now());
-      if (wav.frames < samples.length) job.grow(wav.frames);
-    }
-    const stopped = performance.now();
-    job.finish(wav.frames);
-    const { text } = await job.result;
-    const ms = performance.now() - stopped;
-    await wav.close();
-    return { text, ms };
-  }
 }
 
 /** Undefined unless `FASTER_WHISPER_MODEL` names a converted model. `FASTER_WHISPER_PYTHON` names its Python. */
-export async function fasterWhisper(files: readonly string[], beamSize = 1): Promise<Timed[] | undefined> {
+export async function fasterWhisper(
+  files: readonly string[],
+  options: object = { beam_size: 1, language: 'en' },
+): Promise<Timed[] | undefined> {
   const { FASTER_WHISPER_MODEL: model, FASTER_WHISPER_PYTHON: python = 'python3' } = process.env;
   if (!model) return undefined;
   const script = fileURLToPath(new URL('faster_whisper_baseline.py', import.meta.url));
   return JSON.parse(
-    (await exec(python, [script, model, String(beamSize), CLIPS.garden.path, ...files])).stdout,
+    (await exec(python, [script, model, JSON.stringify(options), CLIPS.garden.path, ...files])).stdout,
   );
 }
 

@@ -1,6 +1,7 @@
 import { dialogLines } from './draw/dialog.ts';
 import { noticeArea } from './draw/notices.ts';
 import { meterLabels } from './draw/signal.ts';
+import { welcomeLines } from './draw/welcome.ts';
 import { browserName, clamp, isInputLost } from './state/selectors.ts';
 import type { State } from './state/state.ts';
 import type { Line } from './text/line.ts';
@@ -12,15 +13,17 @@ import { paragraphs } from './text/wrap.ts';
 const BARS = 3;
 const MIN_BODY = 3;
 
+/** The lines of the dialog, or else of the first launch's question. */
 export function dialogBody(state: State): Line[] {
   const { dialog, size } = state;
   const room = size.rows - BARS - MIN_BODY - noticeArea(state).length - 2;
-  return dialog ? dialogLines(dialog, size.columns - 4, room) : [];
+  return dialog ? dialogLines(dialog, size.columns - 4, room) : welcomeLines(state).slice(0, room);
 }
 
 /** What is left for a screen. */
 export function bodyHeight(state: State): number {
-  const dialog = state.dialog ? dialogBody(state).length + 2 : 0;
+  const { length } = dialogBody(state);
+  const dialog = length > 0 ? length + 2 : 0;
   return state.size.rows - BARS - noticeArea(state).length - dialog;
 }
 

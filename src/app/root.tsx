@@ -50,12 +50,12 @@ export function Root({ app }: { readonly app: App }) {
       <Box flexDirection="column" flexShrink={0} height={bodyHeight(state)}>
         <Screen app={app} />
       </Box>
-      {state.dialog && (
+      {dialog.length > 0 && (
         <Panel
           width={columns}
           height={dialog.length + 2}
           tone="accent"
-          title={[bold(state.dialog.title)]}
+          title={[bold(state.dialog?.title ?? 'Which languages do you speak?')]}
           lines={dialog}
         />
       )}

@@ -4,10 +4,13 @@ import { EarshotError } from '../support/errors.ts';
 import { waitForExit } from '../support/running.ts';
 import { offerInputs, previewInputs } from './actions/inputs.ts';
 import { followPlayback } from './actions/playback.ts';
+import { followRepeat } from './actions/repeat.ts';
+import { offerModel } from './actions/welcome.ts';
 import { dispatcher } from './keys/dispatch.ts';
 import { mount } from './mount.tsx';
 import type { App, Host } from './state/app.ts';
 import { followEngine } from './state/follow-engine.ts';
+import { attempt } from './state/notices.ts';
 import { Display } from './terminal/display.ts';
 import { lookOf } from './terminal/look.ts';
 import { Tty } from './terminal/tty.ts';
@@ -53,6 +56,7 @@ export async function runApp(
   });
   const app = await followEngine(client, host, tty.size);
   const dispatch = dispatcher(app);
+  client.onEvent((event) => followRepeat(app, event));
   // Terminals report only changes of focus, and whoever has just started the app is looking at it.
   await client.request('terminal', { focused: true });
 
@@ -62,6 +66,8 @@ export async function runApp(
   tty.enter();
   try {
     for (const start of [followPlayback, previewInputs, offerInputs, onStart]) start?.(app);
+    // After the first frame, which it must not delay.
+    setTimeout(() => void attempt(app, () => offerModel(app)), 50);
     await Promise.race([client.closed, mount(app, display)]);
   } finally {
     tty.leave();

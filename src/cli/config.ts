@@ -1,14 +1,12 @@
 import { checkSpec, inputSpec } from '../audio/sources/sources.ts';
-import { loadSettings, parseChanges, saveSettings } from '../config/file.ts';
-import { importOmega13 } from '../config/omega13.ts';
+import { loadSettings, parseChanges } from '../config/file.ts';
 import { places } from '../config/places.ts';
 import { DEFAULTS, SETTING_KEYS, settingKey } from '../config/schema.ts';
-import { connectIfRunning } from '../engine/client.ts';
 import { EarshotError } from '../support/errors.ts';
 import { checkLanguages } from '../transcription/language/support.ts';
 import { parseChoice } from './arguments.ts';
-import { type Call, print, warn } from './command.ts';
-import { settingsFor } from './settings.ts';
+import { type Call, print } from './command.ts';
+import { changeSettings, settingsFor } from './settings.ts';
 
 export async function run(call: Call): Promise<void> {
   const [action = '', name, value] = call.args;
@@ -43,12 +41,6 @@ async function set(call: Call, name?: string, value?: string): Promise<void> {
   const changes = parseChanges([[key, value]]);
   checkLanguages(changes, (await loadSettings()).settings);
   if (changes.input || changes.input_ports) await checkSpec(inputSpec({ ...DEFAULTS, ...changes }));
-  // Once there is a file of our own, omega-13's would never be imported.
-  const imported = await importOmega13();
-  if (imported) warn(imported);
-  await saveSettings(changes);
-  // The engine would notice the file by itself, but the next command must find the change applied.
-  const engine = await connectIfRunning();
-  await engine?.request('set', { values: changes }).finally(engine.close);
+  await changeSettings(changes);
   print(call, changes, `${key} = ${JSON.stringify(changes[key])}`);
 }

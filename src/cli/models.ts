@@ -1,14 +1,23 @@
 import { EarshotError } from '../support/errors.ts';
 import { formatBytes } from '../support/text.ts';
-import { findModel, isInstalled, MODELS, type Model, modelPath } from '../transcription/models/catalogue.ts';
+import {
+  describeLanguages,
+  findModel,
+  isInstalled,
+  MODELS,
+  type Model,
+  modelPath,
+} from '../transcription/models/catalogue.ts';
 import { removeModel } from '../transcription/models/store.ts';
 import { parseChoice } from './arguments.ts';
+import type { ChooseOptions } from './choose-model.ts';
 import { type Call, print } from './command.ts';
 import { progressBar } from './progress.ts';
 import { settingsFor } from './settings.ts';
 
-export async function run(call: Call): Promise<void> {
-  const action = parseChoice(call.args[0] ?? 'list', ['list', 'pull', 'remove'], 'models');
+export async function run(call: Call<ChooseOptions>): Promise<void> {
+  const action = parseChoice(call.args[0] ?? 'list', ['list', 'choose', 'pull', 'remove'], 'models');
+  if (action === 'choose') return (await import('./choose-model.ts')).chooseModel(call);
   const chosen = (await settingsFor(call))['transcription.model'];
   if (action === 'list') return list(call, chosen);
   const name = call.args[1] ?? (action === 'pull' ? chosen : '');
@@ -22,14 +31,14 @@ export async function run(call: Call): Promise<void> {
 
 function list(call: Call, chosen: string): void {
   const rows = MODELS.map((model) => {
-    const { name, bytes, downloadBytes, languages, wordErrors } = model;
+    const { name, bytes, downloadBytes, wordErrors } = model;
     const state = isInstalled(name) ? 'installed' : formatBytes(downloadBytes);
     return [
       findModel(chosen) === model ? '*' : ' ',
       name,
       formatBytes(bytes),
-      languages,
-      `${wordErrors.toFixed(1)}%`,
+      describeLanguages(model),
+      wordErrors === null ? '' : `${wordErrors.toFixed(1)}%`,
       state,
     ];
   });
@@ -45,7 +54,7 @@ function list(call: Call, chosen: string): void {
   const notes = [
     findModel(chosen) ? '* is in use.' : `In use: ${chosen}`,
     'Errors are the published word error rates on LibriSpeech test-clean.',
-    'To change: earshot config set transcription.model NAME',
+    'To change: earshot models choose, or earshot config set transcription.model NAME',
   ];
   print(
     call,
@@ -78,7 +87,8 @@ function described(model: Model, chosen: string) {
     name: model.name,
     bytes: model.bytes,
     download_bytes: model.downloadBytes,
-    languages: model.languages,
+    languages: describeLanguages(model),
+    language_codes: model.languages,
     word_error_percent: model.wordErrors,
     installed: isInstalled(model.name),
     in_use: findModel(chosen) === model,

@@ -6,6 +6,8 @@ import { places } from './places.ts';
 interface State {
   /** The languages lately heard with confidence, newest first. */
   readonly languages?: unknown;
+  /** The user has been asked about a better model, or told of it. */
+  readonly modelOffered?: unknown;
 }
 
 /** A file that is damaged or out of reach counts as empty. */

@@ -14,6 +14,7 @@ export interface AnnouncedEvent {
   readonly duration_seconds?: number;
   readonly text?: string;
   readonly unclear?: readonly Unclear[];
+  readonly silent?: boolean;
   readonly output?: string;
   readonly reason?: string;
   readonly error?: string;
@@ -79,6 +80,7 @@ function createDescriber(): (event: AnnouncedEvent, settings: () => Settings) =>
       case 'take_dropped':
         return byHand() ? passing(`${take} dropped`, event.reason, 'problem') : undefined;
       case 'transcript': {
+        if (event.silent) return undefined;
         const note = unclearNote(event.unclear);
         if (!event.text) return byHand() ? passing(take, note ?? 'No speech was found.') : undefined;
         const words = settings().notification_text && event.text;

@@ -29,7 +29,8 @@ interface PublicEvents {
   take_dropped: OfTake & { readonly reason: string };
   partial: OfTake & { readonly text: string };
   progress: OfTake & { readonly fraction: number };
-  transcript: OfTake & TakeText;
+  /** `silent` when a whole session is transcribed again. */
+  transcript: OfTake & TakeText & Pick<Take, 'silent'>;
   transcript_failed: OfTake & { readonly error: string };
   delivered: OfTake & DeliveryRecord & { readonly output: OutputName; readonly ok: boolean };
   playback: {

@@ -12,6 +12,7 @@ import { Housekeeping } from './sessions/housekeeping.ts';
 import { Shelf } from './sessions/shelf.ts';
 import type { Peers } from './socket/peers.ts';
 import { Deliveries } from './text/deliveries.ts';
+import { ModelAdoption } from './text/model-adoption.ts';
 import { Notes } from './text/notes.ts';
 import { Texts } from './text/texts.ts';
 
@@ -29,6 +30,7 @@ export interface Parts extends Given {
   readonly deliveries: Deliveries;
   readonly texts: Texts;
   readonly notes: Notes;
+  readonly adoption: ModelAdoption;
   readonly player: Player;
   readonly capture: Capture;
   readonly recorder: Recorder;
@@ -82,5 +84,18 @@ export function createParts(given: Given, recovered: Session | undefined): Parts
   });
   const recorder = new Recorder(core, { capture, queue: texts.queue, session: () => shelf.live });
   const handsFree = new HandsFree(core, recorder, speech);
-  return { ...given, shelf, housekeeping, deliveries, texts, notes, player, capture, recorder, handsFree };
+  const adoption = new ModelAdoption(core, given.settings);
+  return {
+    ...given,
+    adoption,
+    shelf,
+    housekeeping,
+    deliveries,
+    texts,
+    notes,
+    player,
+    capture,
+    recorder,
+    handsFree,
+  };
 }

@@ -59,6 +59,8 @@ export const COMMANDS = {
   open: z.object({ dir: line }),
   takes: nothing,
   retranscribe: z.object({ take }),
+  /** Queues all the takes of any session but the corrected ones. Their text goes to no output. */
+  retranscribe_session: z.object({ dir: line }),
   /** Without `outputs`: those that failed or were skipped, or else all that are on. */
   redeliver: z.object({
     take,
@@ -78,6 +80,8 @@ export const COMMANDS = {
   set: z.object({ values: z.record(z.string(), z.unknown()), persist: maybe(z.boolean()) }),
   /** Tests the connection or the model now. */
   check_provider: nothing,
+  /** Fetches and tries these in turn, in the background. The first that passes becomes `transcription.model`. */
+  adopt_model: z.object({ names: z.array(line) }),
 
   /** This client is a terminal UI, and has the keyboard focus or not. */
   terminal: z.object({ focused: z.boolean() }),
@@ -128,6 +132,11 @@ interface Results {
   new: { readonly session_dir: string };
   open: { readonly session_dir: string };
   takes: { readonly session: string; readonly session_dir: string; readonly takes: readonly Take[] };
+  retranscribe_session: {
+    readonly session: string;
+    readonly takes: readonly number[];
+    readonly corrected: readonly number[];
+  };
   undo: { readonly take: number };
   retry: { readonly requeued: number };
   note: { readonly note: string; readonly title: string; readonly problem?: string };

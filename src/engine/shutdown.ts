@@ -27,7 +27,7 @@ export async function shutDown(parts: Parts, discard: boolean): Promise<void> {
   queue.close();
   await texts.stored();
   await Promise.race([deliveries.idle(), sleep(DELIVERY_GRACE_MS)]);
-  await Promise.all([parts.speech.close(), parts.notes.close()]);
+  await Promise.all([parts.speech.close(), parts.notes.close(), parts.adoption.stop()]);
   await parts.shelf.close();
 }
 

@@ -1,4 +1,5 @@
 import type { OutputName } from '../output/output.ts';
+import type { AdoptionProgress } from '../transcription/models/adoption.ts';
 import type { ModelProgress } from '../transcription/speech.ts';
 
 export type RecorderState = 'idle' | 'armed' | 'recording_manual' | 'recording_auto' | 'stopping' | 'paused';
@@ -72,6 +73,8 @@ export interface Status {
   /** The far side, in meeting mode. */
   readonly system: InputStatus | null;
   readonly provider: ProviderStatus;
+  /** Another model, while it is fetched and tried. */
+  readonly next_model: AdoptionProgress | null;
   readonly auto_record: boolean;
   /** The take in progress. Its length includes the pre-roll. */
   readonly take: {

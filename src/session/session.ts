@@ -119,7 +119,15 @@ export class Session {
   setTranscript(number: number, transcript: Transcript, changes: Partial<Take> = {}): Promise<void> {
     this.unwritten.set(number, transcript);
     const { text, new_text, unclear } = transcript;
-    return this.updateTake(number, { status: 'done', error: undefined, text, new_text, unclear, ...changes });
+    return this.updateTake(number, {
+      status: 'done',
+      error: undefined,
+      silent: undefined,
+      text,
+      new_text,
+      unclear,
+      ...changes,
+    });
   }
 
   /** Changes the title alone. `saveSession` also renames the saved folder. */

@@ -80,6 +80,8 @@ export interface Take {
   readonly unclear?: readonly Unclear[];
   /** What goes to outputs that append, where the session before has sent them some of `new_text`. */
   readonly output_text?: string;
+  /** While it is queued: its text is to go to no output. */
+  readonly silent?: boolean;
   /** By output name. */
   readonly deliveries?: Readonly<Record<string, DeliveryRecord>>;
 }

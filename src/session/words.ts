@@ -95,13 +95,16 @@ export function textOfWords(words: readonly Word[]): string {
 }
 
 /** Changes the text of each segment. Words that stay keep their times, and new ones share those of the words that they replace. */
-export function rewritten(words: readonly Word[], change: (text: string) => string): Word[] {
+export function rewritten(
+  words: readonly Word[],
+  change: (text: string, language?: string) => string,
+): Word[] {
   return groupsOf(words).flatMap((old) => {
     const before = old
       .map(({ text }) => text)
       .join('')
       .replace(/^ +/, '');
-    const after = change(before);
+    const after = change(before, old[0]?.language);
     return (after === before ? old : retimed(old, splitWords(after))).map((word, at) => ({
       ...word,
       opens: at === 0,

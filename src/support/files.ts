@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { access, mkdir, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { access, mkdir, open, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { errnoOf } from './errors.ts';
 import { decodeText } from './text.ts';
@@ -61,4 +61,21 @@ export async function namesIn(folder: string): Promise<string[]> {
 /** Undefined when there is no such file. */
 export async function sizeOf(path: string): Promise<number | undefined> {
   return (await stat(path).catch(() => undefined))?.size;
+}
+
+/** Of a file's first `bytes`. */
+export async function crc32Of(path: string, bytes = Number.POSITIVE_INFINITY): Promise<number> {
+  const { crc32 } = process.getBuiltinModule('node:zlib');
+  const file = await open(path);
+  const buffer = Buffer.allocUnsafeSlow(1 << 20);
+  try {
+    for (let [sum, done] = [0, 0]; ; ) {
+      const { bytesRead } = await file.read(buffer, 0, Math.min(buffer.length, bytes - done));
+      if (bytesRead === 0) return sum;
+      sum = crc32(buffer.subarray(0, bytesRead), sum);
+      done += bytesRead;
+    }
+  } finally {
+    await file.close();
+  }
 }

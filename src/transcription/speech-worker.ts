@@ -1,6 +1,7 @@
 import type { Span } from '../audio/format.ts';
 import { DEFAULTS, type Settings } from '../config/schema.ts';
 import type { Transcript } from '../session/types.ts';
+import type { Machine } from './models/proposal.ts';
 import { isUsable } from './models/store.ts';
 import { ProviderError } from './providers/provider.ts';
 import type { Speech } from './speech.ts';
@@ -57,6 +58,7 @@ export function createSpeech(log: (message: string) => void): Speech {
       };
     },
     findSpeech: (mono, sampleRate) => request<Span[]>({ type: 'find', mono, sampleRate }).result,
+    measure: () => request<Machine>({ type: 'measure' }).result,
     async close() {
       closed = true;
       clearTimeout(release);
@@ -64,4 +66,10 @@ export function createSpeech(log: (message: string) => void): Speech {
       await link?.ended;
     },
   };
+}
+
+/** In a worker that ends with the answer. */
+export function measureMachine(): Promise<Machine> {
+  const speech = createSpeech(() => {});
+  return speech.measure().finally(speech.close);
 }

@@ -1,6 +1,7 @@
 import type { Span } from '../audio/format.ts';
 import type { Settings } from '../config/schema.ts';
 import type { TakeKind, Transcript } from '../session/types.ts';
+import type { Machine } from './models/proposal.ts';
 
 /** The most audio after a stop that is heard. */
 export const OVERRUN_SECONDS = 0.5;
@@ -73,5 +74,7 @@ export interface Speech {
   transcribe(job: Job, listeners?: JobListeners): RunningJob;
   /** Where there is speech in mono audio. Needs no model and answers promptly during a job. */
   findSpeech(mono: Float32Array, sampleRate: number): Promise<Span[]>;
+  /** How quick this machine is, and how much memory is free. */
+  measure(): Promise<Machine>;
   close(): Promise<void>;
 }

@@ -40,6 +40,7 @@ export const STATUS: Status = {
     progress: null,
     fallback: null,
   },
+  next_model: null,
   auto_record: false,
   take: null,
   outputs: [],

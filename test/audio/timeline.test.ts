@@ -18,7 +18,10 @@ function gapsIn(arrivals: readonly (readonly [number, number] | 'closed')[]) {
 }
 
 test('levels are per channel, and a step has the loudest', () => {
-  const samples = Float32Array.from({ length: 40 }, (_, index) => (index % 2) * (index % 4 === 1 ? 0.1 : -0.1));
+  const samples = Float32Array.from(
+    { length: 40 },
+    (_, index) => (index % 2) * (index % 4 === 1 ? 0.1 : -0.1),
+  );
   expect(measureLevels(samples, 2).map(({ rms_db }) => Math.round(rms_db))).toEqual([-100, -20]);
   const timeline = new Timeline({ sampleRate: 100, channels: 2 }, 1);
   timeline.append(samples, () => {});

@@ -2,7 +2,7 @@ import { FIELDS, type SettingKey } from '../../config/schema.ts';
 import type { ProviderName } from '../../config/sections/speech.ts';
 import { listVaults } from '../../output/obsidian/vault.ts';
 import { formatBytes } from '../../support/text.ts';
-import { findModel, isInstalled, MODELS } from '../../transcription/models/catalogue.ts';
+import { describeLanguages, findModel, isInstalled, MODELS } from '../../transcription/models/catalogue.ts';
 import type { App } from '../state/app.ts';
 import type { Choice } from '../state/dialog.ts';
 import { openMenu } from './dialogs.ts';
@@ -28,9 +28,11 @@ export function pickChoice(app: App, key: SettingKey): void {
 
 export function pickModel(app: App, typeIt: () => void): void {
   const key = 'transcription.model';
-  const choices = MODELS.map(({ name, downloadBytes, wordErrors, languages }) => {
+  const choices = MODELS.map((model) => {
+    const { name, downloadBytes, wordErrors } = model;
+    const errors = wordErrors === null ? '' : `${wordErrors.toFixed(1)}% errors`;
     const size = isInstalled(name) ? 'installed' : `↓ ${formatBytes(downloadBytes)}`;
-    return setter(app, key, name, `${size.padEnd(9)}  ${wordErrors.toFixed(1)}% errors  ${languages}`);
+    return setter(app, key, name, `${size.padEnd(9)}  ${errors.padEnd(11)}  ${describeLanguages(model)}`);
   });
   const current = findModel(app.state.settings[key]);
   const text = 'Larger is slower. Word errors are as published, for clean English speech.';

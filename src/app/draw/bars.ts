@@ -32,9 +32,12 @@ export function headerLine({ status, demo }: State, width: number): Line {
 
 /** The provider and its queue, then the outputs. Those that are off are shown where their keys work, if there is room. */
 export function statusLine(state: State, width: number): Line {
-  const { status, settings } = state;
+  const { status, settings, repeat } = state;
+  const next = status.next_model;
   const left = joined([
     [' ', ...providerLine(status.provider)],
+    next !== null && taskLine(`${next.step} ${next.model}`, next.fraction),
+    repeat && taskLine('transcribing again', 1 - repeat.waiting.length / repeat.total),
     status.queued > 0 && [bold(`${status.queued} queued`)],
     !settings['transcription.auto_transcribe'] && [dim('on request only')],
   ]);
@@ -77,13 +80,14 @@ export function progressBar(fraction: number, width: number): Line {
   return [accent('━'.repeat(done)), dim('─'.repeat(width - done))];
 }
 
+function taskLine(label: string, fraction: number): Line {
+  return [`${label} `, ...progressBar(fraction, 12), ` ${Math.floor(fraction * 100)}%`];
+}
+
 function providerLine({ name, model, state, progress, fallback }: ProviderStatus): Line {
   const label = name === 'embedded' && model ? model.replace(/.*[/\\]/, '') : name;
   const standIn = fallback ? [dim(' · '), `${fallback} stands in`] : [];
-  if (progress) {
-    const percent = ` ${Math.floor(progress.fraction * 100)}%`;
-    return [`${progress.step} ${label} `, ...progressBar(progress.fraction, 12), percent];
-  }
+  if (progress) return taskLine(`${progress.step} ${label}`, progress.fraction);
   if (state === 'ready') return [accent('✓'), ` ${label}`, ...standIn];
   if (state === 'offline') return [styled('onYellow', ' offline '), ` ${label}`, ...standIn];
   if (state === 'stopped') return [red('✗ stopped'), ` ${label}`, ...standIn];

@@ -1,6 +1,7 @@
 import type { LibrarySession } from '../../session/library.ts';
 import * as library from '../actions/library.ts';
 import { stepOf } from '../actions/pages.ts';
+import { repeatSession } from '../actions/repeat.ts';
 import { openHit, openSearch, selectHit } from '../actions/search.ts';
 import { type KeyGroup, LIST_KEYS, onSelected } from './binding.ts';
 
@@ -27,6 +28,14 @@ export const LIBRARY: KeyGroup = {
       run: library.renameSession,
     }),
     onSession({ keys: ['s'], help: 'Save it', hint: 'save', unless: readOnly, run: library.saveSession }),
+    onSession({
+      keys: ['t'],
+      help: 'Transcribe it again',
+      hint: 'transcribe',
+      unless: (session, { repeat }) =>
+        readOnly(session) || (repeat && 'A session is being transcribed again already.'),
+      run: repeatSession,
+    }),
     onSession({
       keys: ['x', 'delete'],
       help: 'Delete it',

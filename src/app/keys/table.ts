@@ -1,8 +1,10 @@
 import { acceptDialog, closeDialog, moveInDialog } from '../actions/dialogs.ts';
 import { openPage, scrollPage, stepOf } from '../actions/pages.ts';
 import { quit } from '../actions/session.ts';
+import { acceptModel, askLanguages, declineModel } from '../actions/welcome.ts';
 import { helpLines, messageLines } from '../draw/pages.ts';
-import { screenOf } from '../state/selectors.ts';
+import { welcomeLines } from '../draw/welcome.ts';
+import { isCompact, screenOf } from '../state/selectors.ts';
 import type { ScreenName, State } from '../state/state.ts';
 import { type Binding, type KeyGroup, LIST_KEYS, type Scope } from './binding.ts';
 import { LIBRARY, SEARCH } from './library.ts';
@@ -52,6 +54,16 @@ const DIALOGS: KeyGroup = {
   ],
 };
 
+const WELCOME: KeyGroup = {
+  title: 'At the first launch',
+  scopes: ['welcome'],
+  bindings: [
+    { keys: ['enter'], help: 'Take the proposed model', run: acceptModel },
+    { keys: ['tab'], help: 'Name your languages', run: askLanguages },
+    { keys: ['escape'], help: 'Keep the model', run: declineModel },
+  ],
+};
+
 const ANY_SCREEN: KeyGroup = {
   title: 'On any screen',
   scopes: SCREENS,
@@ -87,17 +99,23 @@ export const KEY_TABLE: readonly KeyGroup[] = [
   FILTER,
   PAGES,
   DIALOGS,
+  WELCOME,
   ANY_SCREEN,
   ALWAYS,
 ];
 
 export function scopeOf(state: State): Scope {
   const screen = screenOf(state);
+  if (!isCompact(state) && welcomeLines(state).length > 0) return 'welcome';
   return state.dialog?.kind ?? (screen === 'settings' && state.preferences.filtering ? 'filter' : screen);
 }
 
+/** The first launch's question leaves the live screen all its other keys. */
 export function bindingsOf(scope: Scope): Binding[] {
-  return KEY_TABLE.filter(({ scopes }) => scopes.includes(scope)).flatMap(({ bindings }) => bindings);
+  const own = KEY_TABLE.filter(({ scopes }) => scopes.includes(scope)).flatMap(({ bindings }) => bindings);
+  if (scope !== 'welcome') return own;
+  const taken = own.flatMap(({ keys }) => keys);
+  return [...own, ...bindingsOf('live').filter(({ keys }) => !keys.some((key) => taken.includes(key)))];
 }
 
 /** Help starts with the keys of the screen that it was opened from. */

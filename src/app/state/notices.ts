@@ -11,11 +11,10 @@ const LIFE_MS: Readonly<Partial<Record<NoticeLevel, number>>> = { info: 5000, wa
 const MAX_KEPT = 200;
 const MAX_HELD = 20;
 
-export function notify(app: App, level: NoticeLevel, text: string): void {
+export function notify(app: App, level: NoticeLevel, text: string, life = LIFE_MS[level]): void {
   const message: Message = { level, message: text, at: new Date(), showing: true };
   const earlier = app.state.messages.filter((one) => one.message !== text).slice(-MAX_KEPT);
   app.set({ messages: [...earlier, message] });
-  const life = LIFE_MS[level];
   if (life) setTimeout(() => dismiss(app, (one) => one === message), life).unref();
 }
 

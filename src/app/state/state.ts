@@ -5,6 +5,7 @@ import type { SecretName } from '../../config/secrets.ts';
 import type { Waveform } from '../../engine/protocol.ts';
 import type { Notice, Status } from '../../engine/status.ts';
 import type { Segment, Take } from '../../session/types.ts';
+import type { Candidate, Machine } from '../../transcription/models/proposal.ts';
 import { type Entry, entryOf } from '../text/entry.ts';
 import type { Dialog } from './dialog.ts';
 import { EMPTY_LIBRARY, type LibraryView } from './library-view.ts';
@@ -66,6 +67,23 @@ export interface SettingsView {
   readonly vault?: string;
 }
 
+/** The question of the first launch. */
+export interface Welcome {
+  readonly languages: readonly string[];
+  readonly machine: Promise<Machine>;
+  /** Once the machine has been timed. */
+  readonly candidates?: readonly Candidate[];
+}
+
+/** A session that is being transcribed again. */
+export interface Repeat {
+  readonly session: string;
+  readonly total: number;
+  /** Takes, and those of them that gave no new text. */
+  readonly waiting: readonly number[];
+  readonly failed: number;
+}
+
 export interface Message extends Notice {
   readonly at: Date;
   readonly showing: boolean;
@@ -80,6 +98,8 @@ export interface State {
   /** The last is on top. The live screen is under them all. */
   readonly screens: readonly ScreenName[];
   readonly dialog?: Dialog;
+  readonly welcome?: Welcome;
+  readonly repeat?: Repeat;
   readonly messages: readonly Message[];
   /** Faults that the status has held since all was last well. */
   readonly held: readonly string[];

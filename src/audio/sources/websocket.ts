@@ -1,6 +1,7 @@
 import { WebSocket } from 'ws';
 import { readSecret } from '../../config/secrets.ts';
 import { EarshotError, errnoOf, reasonOf } from '../../support/errors.ts';
+import { proxyFor } from '../../support/network.ts';
 import { decodeFrame } from '../frames.ts';
 import type { Backend, SourceListener } from './source.ts';
 
@@ -24,7 +25,9 @@ export const websocket: Backend = {
     url.searchParams.set('audio', 'live');
     url.hash = '';
     const token = await readSecret('EARSHOT_TOKEN');
+    const proxy = proxyFor(url.href);
     const socket = new WebSocket(url, {
+      agent: proxy ? new (await import('https-proxy-agent')).HttpsProxyAgent(proxy) : undefined,
       headers: token ? { authorization: `Bearer ${token}` } : {},
       handshakeTimeout: CONNECT_MS,
       maxPayload: MAX_MESSAGE_BYTES,

@@ -1,4 +1,4 @@
-import type { Settings } from '../../config/schema.ts';
+import { DEFAULTS, type Settings } from '../../config/schema.ts';
 import type { ProviderName } from '../../config/sections/speech.ts';
 import type { ProviderStatus } from '../../engine/status.ts';
 import { messageOf } from '../../support/errors.ts';
@@ -11,13 +11,15 @@ import { createSpeech } from '../../transcription/speech-worker.ts';
 import { type Finding, failed, off, ok, type Patient, warning } from './check.ts';
 
 const SERVICE_PATIENCE_MS = 30_000;
+const BETTER_MODEL = '\nMost machines can run a more accurate model: earshot models choose';
 
 export async function checkModel({ settings }: Patient): Promise<Finding> {
   const name = settings['transcription.model'];
   if (!providersOf(settings).includes('embedded'))
     return off(`${settings['transcription.provider']} brings its own.`);
   // This throws for a name that is neither in the catalogue nor a file.
-  if (await isUsable(name, { thorough: true })) return ok(modelPath(name));
+  if (await isUsable(name, { thorough: true }))
+    return ok(`${modelPath(name)}${name === DEFAULTS['transcription.model'] ? BETTER_MODEL : ''}`);
   const pull = `earshot models pull ${name}`;
   if (isInstalled(name)) return failed(`${modelPath(name)} is damaged. Delete it and run: ${pull}`);
   const size = formatBytes(findModel(name)?.downloadBytes ?? 0);

@@ -16,8 +16,18 @@ export const speech: readonly CommandRow[] = [
     load: () => import('../transcribe.ts'),
   },
   {
+    usage: 'retranscribe [target]',
+    summary: 'transcribe a session or a take again with the current model; sends nothing to outputs',
+    options: (command) => command.option('--force', 'also takes that you have corrected'),
+    load: () => import('../retranscribe.ts'),
+  },
+  {
     usage: 'models [action] [name]',
-    summary: 'speech models: `list`, `pull [NAME]` or `remove NAME`',
+    summary: 'speech models: `list`, `choose` the best for this machine, `pull [NAME]` or `remove NAME`',
+    options: (command) =>
+      command
+        .option('--yes', 'with `choose`: take the proposed model without asking')
+        .option('--dry-run', 'with `choose`: only say which it would be'),
     load: () => import('../models.ts'),
   },
 ];

@@ -34,6 +34,7 @@ export const transcription = {
   ),
   'transcription.vocabulary': list([], 'Names and jargon to spell your way.'),
   'transcription.replacements': map('Words to replace in every transcript.'),
+  'transcription.keep_fillers': flag(false, 'Keep "um" and "uh" where the model writes them.'),
   'transcription.spoken_punctuation': flag(false, 'Turn "comma", "new line" and the like into marks.'),
   'transcription.release_after_seconds': number(
     180,

@@ -8,6 +8,7 @@ import { findSavedCopy } from '../../session/saved-copy.ts';
 import type { Session } from '../../session/session.ts';
 import { inTurn } from '../../support/coalesce.ts';
 import { exists } from '../../support/files.ts';
+import { repeatableTakes } from '../../transcription/queue/repeatable.ts';
 import type { Parts } from '../parts.ts';
 import { endLiveWork } from '../sessions/leave.ts';
 import { mend } from '../sessions/resume.ts';
@@ -15,7 +16,7 @@ import type { Handlers } from '../socket/request.ts';
 
 export function sessionHandlers(
   parts: Parts,
-): Handlers<'save' | 'rename' | 'new' | 'open' | 'takes' | 'note'> {
+): Handlers<'save' | 'rename' | 'new' | 'open' | 'takes' | 'note' | 'retranscribe_session'> {
   const { core, shelf, recorder, texts, notes } = parts;
   const turn = inTurn();
 
@@ -63,6 +64,13 @@ export function sessionHandlers(
       session_dir: shelf.live.dir,
       takes: shelf.live.data.recordings,
     }),
+    async retranscribe_session({ dir }) {
+      const folder = await workingFolder(parts, expandPath(dir));
+      const found = await repeatableTakes(await shelf.open(folder));
+      const session = await shelf.open(folder);
+      for (const take of found.takes) texts.request(session, take, { silent: true });
+      return { session: session.data.session_id, ...found };
+    },
     note: () => notes.write(shelf.live),
   };
 }

@@ -1,6 +1,7 @@
 import { checkSpec, inputSpec } from '../../audio/sources/sources.ts';
 import { parseChanges } from '../../config/file.ts';
 import { checkLanguages } from '../../transcription/language/support.ts';
+import { findModel } from '../../transcription/models/catalogue.ts';
 import type { Parts } from '../parts.ts';
 import type { Handlers } from '../socket/request.ts';
 import { providerStatus } from '../text/provider-status.ts';
@@ -9,7 +10,8 @@ export function settingsHandlers({
   core,
   settings,
   texts,
-}: Parts): Handlers<'settings' | 'set' | 'check_provider'> {
+  adoption,
+}: Parts): Handlers<'settings' | 'set' | 'check_provider' | 'adopt_model'> {
   const { providers } = texts.queue;
   return {
     settings: () => ({ settings: core.settings() }),
@@ -22,6 +24,7 @@ export function settingsHandlers({
       await settings.set(changes, { persist });
       return { settings: core.settings() };
     },
+    adopt_model: ({ names }) => adoption.start(names.flatMap((name) => findModel(name) ?? [])),
     async check_provider() {
       await providers.primary.check();
       return providerStatus(providers, core.settings());

@@ -46,10 +46,10 @@ export class Texts {
   }
 
   /** Queues a finished take, unless it is queued. */
-  request(session: Session, number: number): Entry {
+  request(session: Session, number: number, changes: Pick<Take, 'silent'> = {}): Entry {
     const queued = this.queue.find(session, number);
     if (queued) return queued;
-    void session.updateTake(number, { status: 'queued', error: undefined });
+    void session.updateTake(number, { status: 'queued', error: undefined, ...changes });
     const entry = this.queue.add(session, number);
     entry.finish();
     return entry;
@@ -87,10 +87,11 @@ export class Texts {
     const { deliveries } = this.parts;
     const waitedMs = Date.now() - (entry.finishedAtMs ?? 0);
     const late = waitedMs > (entry.delayed ? LATE_AFTER_WAIT_MS : LATE_MS);
+    const { silent } = session.take(take) ?? {};
     // A second text replaces the first on the clipboard, and is appended nowhere.
     const outputs = deliveries
       .enabled()
-      .filter((name) => transcript.text && (!again || name === 'clipboard'));
+      .filter((name) => transcript.text && !silent && (!again || name === 'clipboard'));
     const output_text = again || undelivered === transcript.new_text ? undefined : undelivered;
     const written = session.setTranscript(take, transcript, {
       output_text,
@@ -99,7 +100,7 @@ export class Texts {
     const audio = audioFile(session.dir, session.take(take) as Take);
     this.after(written, () => {
       const texts = { text: transcript.text, new_text: undelivered, unclear: transcript.unclear };
-      this.core.emit('transcript', { session: session.data.session_id, take, audio, ...texts });
+      this.core.emit('transcript', { session: session.data.session_id, take, audio, ...texts, silent });
       entry.awaited.settle(texts);
       void deliveries.send(session, take, outputs, { late, newText: undelivered });
       this.parts.onText(session);
@@ -109,7 +110,7 @@ export class Texts {
   private fail({ session, take, awaited }: Entry, error: string): void {
     // A take that had text keeps it.
     const status = session.take(take)?.text === undefined ? 'failed' : 'done';
-    const written = session.updateTake(take, { status, error });
+    const written = session.updateTake(take, { status, error, silent: undefined });
     this.after(written, () => {
       this.core.emit('transcript_failed', { session: session.data.session_id, take, error });
       awaited.settle(error);

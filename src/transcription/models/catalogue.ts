@@ -1,57 +1,56 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { WHISPER_LANGUAGES } from '../../config/languages.ts';
 import { expandPath, places } from '../../config/places.ts';
-import type { AlignmentHead } from '../whisper/aligner.ts';
+import type { WhisperSize } from '../whisper/whisper.ts';
+import rows from './models.json' with { type: 'json' };
+
+export interface PinnedFile {
+  readonly name: string;
+  readonly sha256: string;
+}
 
 export interface Model {
   readonly name: string;
   /** On disk, once installed. */
   readonly bytes: number;
   readonly downloadBytes: number;
-  readonly languages: string;
+  /** What the speech worker needs with it. Measured for the converted Whispers, and estimated from the size for the rest. */
+  readonly memoryBytes: number;
+  /** After a take of 6 s, on the reference machine of `machine.ts`. For transcribe.cpp, from its published speeds. */
+  readonly waitSeconds: number;
+  readonly languages: readonly string[];
   /** Percent on LibriSpeech test-clean, as transcribe.cpp publishes it for these 8-bit weights. */
-  readonly wordErrors: number;
+  readonly wordErrors: number | null;
+  /** The most accurate on varied speech is 1, by the Open ASR Leaderboard, with Parakeet ahead of Whisper. */
+  readonly rank: number;
   /** On the Hugging Face hub. */
   readonly repository: string;
-  /** Of OpenAI's own weights, which are converted here. A model without it comes as a ready GGUF. */
-  readonly weightsSha256?: string;
-  /** Those weights' cross-attention heads that give word times, from their `generation_config.json`. */
-  readonly alignmentHeads?: readonly AlignmentHead[];
+  readonly revision: string;
+  /** The weights come first. */
+  readonly files: readonly PinnedFile[];
+  /** Of OpenAI's own weights, which are converted here and run on ONNX Runtime. The others come as a ready GGUF. */
+  readonly whisper?: WhisperSize;
+  /** The model that gives its live text. */
+  readonly drafter?: string;
 }
 
-const MB = 1e6;
+const LANGUAGE_SETS: Readonly<Record<string, readonly string[]>> = {
+  whisper: WHISPER_LANGUAGES.filter((code) => code !== 'yue'),
+  'whisper-v3': WHISPER_LANGUAGES,
+};
 
-export const MODELS: readonly Model[] = [
-  original(
-    'whisper-tiny',
-    46,
-    151,
-    7.53,
-    '7ebd0e69e78190ffe1438491fa05cc1f5c1aa3a4c4db3bc1723adbb551ea2395',
-    '2.2 3.0 3.2 3.3 3.4 3.5',
-  ),
-  original(
-    'whisper-base',
-    85,
-    290,
-    5.12,
-    '07cadb9f25677c8d50df603e66a98fbd842cce45047139baeb16e6219a1e807b',
-    '3.1 4.2 4.3 4.7 5.1 5.2 5.4 5.6',
-  ),
-  original(
-    'whisper-small',
-    270,
-    967,
-    3.33,
-    '1d7734884874f1a1513ed9aa760a4f8e97aaa02fd6d93a3a85d27b2ae9ca596b',
-    '5.3 5.9 8.0 8.4 8.7 8.8 9.0 9.7 9.9 10.5',
-  ),
-  ready('whisper-medium', 793, '99 languages', 2.64),
-  ready('whisper-large-v3-turbo', 845, '100 languages', 2.01),
-  ready('whisper-large-v3', 1550, '100 languages', 1.82),
-  ready('parakeet-tdt-0.6b-v2', 730, 'English', 1.69),
-  ready('parakeet-tdt-0.6b-v3', 740, '25 European languages', 1.94),
-];
+export const MODELS: readonly Model[] = rows.map(({ languages, files, whisper, ...row }) => ({
+  ...row,
+  languages: LANGUAGE_SETS[languages] ?? languages.split(' '),
+  files: Object.entries(files).map(([name, sha256]) => ({ name, sha256 })),
+  whisper: whisper && {
+    ...whisper,
+    alignmentHeads: whisper.alignmentHeads
+      .split(' ')
+      .map((pair) => pair.split('.').map(Number) as [number, number]),
+  },
+}));
 
 /** The catalogue's row for a name in any letter case. `base` stands for `whisper-base`. */
 export function findModel(name: string): Model | undefined {
@@ -69,24 +68,8 @@ export function isInstalled(nameOrPath: string): boolean {
   return existsSync(modelPath(nameOrPath));
 }
 
-function original(
-  name: string,
-  mb: number,
-  downloadMb: number,
-  wordErrors: number,
-  sha256: string,
-  heads: string,
-): Model {
-  return {
-    ...ready(name, mb, '99 languages', wordErrors),
-    downloadBytes: downloadMb * MB,
-    repository: `openai/${name}`,
-    weightsSha256: sha256,
-    alignmentHeads: heads.split(' ').map((pair) => pair.split('.').map(Number) as [number, number]),
-  };
-}
-
-function ready(name: string, mb: number, languages: string, wordErrors: number): Model {
-  const repository = `handy-computer/${name}-gguf`;
-  return { name, bytes: mb * MB, downloadBytes: mb * MB, languages, wordErrors, repository };
+/** `English`, `25 European languages`, `99 languages`. */
+export function describeLanguages({ languages }: Model): string {
+  if (languages.join() === 'en') return 'English';
+  return `${languages.length} ${languages.includes('zh') ? '' : 'European '}languages`;
 }

@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { type Metadata, type Tensor, writeGguf } from './gguf.ts';
 import { listTensors, type StoredTensor } from './safetensors.ts';
 
-export const WEIGHTS_FILE = 'model.safetensors';
-export const DESCRIPTION_FILES = [
+const WEIGHTS_FILE = 'model.safetensors';
+const DESCRIPTION_FILES = [
   'config.json',
   'generation_config.json',
   'preprocessor_config.json',

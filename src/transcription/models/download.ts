@@ -1,15 +1,18 @@
 import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { open, rename } from 'node:fs/promises';
-import { errnoOf, reasonOf } from '../../support/errors.ts';
 import { exists, PRIVATE_FILE, sizeOf } from '../../support/files.ts';
+import { fetchOnce, networkReason } from '../../support/network.ts';
 import { ProviderError } from '../providers/provider.ts';
+import type { Model } from './catalogue.ts';
 
 const STALL_MS = 60_000;
+const MOST_REDIRECTS = 10;
 
-export function hubUrl(repository: string, file: string): string {
-  const hub = (process.env.HF_ENDPOINT || 'https://huggingface.co').replace(/\/+$/, '');
-  return `${hub}/${repository}/resolve/main/${file}`;
+const hub = () => (process.env.HF_ENDPOINT || 'https://huggingface.co').replace(/\/+$/, '');
+
+export function hubUrl({ repository, revision }: Model, file: string): string {
+  return `${hub()}/${repository}/resolve/${revision}/${file}`;
 }
 
 /** Fetches `url` into `path`, going on from what an earlier attempt left in `path.part`. */
@@ -38,12 +41,6 @@ export async function download(
   await rename(part, path);
 }
 
-/** The SHA-256 that the hub announces for a large file. Mirrors may announce none. */
-export async function announcedSha256(url: string, signal: AbortSignal): Promise<string | undefined> {
-  const response = await fetch(url, { method: 'HEAD', redirect: 'manual', signal }).catch(unreachable(url));
-  return /[0-9a-f]{64}/.exec(response.headers.get('x-linked-etag') ?? '')?.[0];
-}
-
 export async function sha256Of(path: string, onBytes: (bytes: number) => void): Promise<string> {
   const hash = createHash('sha256');
   const stream = createReadStream(path, { highWaterMark: 1 << 20 });
@@ -55,15 +52,11 @@ export async function sha256Of(path: string, onBytes: (bytes: number) => void): 
 }
 
 async function receive(url: string, part: string, signal: AbortSignal, onBytes: (bytes: number) => void) {
-  const ask = (from: number) => {
-    const headers = { 'accept-encoding': 'identity', ...(from > 0 && { range: `bytes=${from}-` }) };
-    return fetch(url, { headers, signal }).catch(unreachable(url));
-  };
   const had = (await sizeOf(part)) ?? 0;
-  let response = await ask(had);
+  let response = await get(url, had, signal);
   if (response.status === 416) {
     if (response.headers.get('content-range') === `bytes */${had}`) return;
-    response = await ask(0);
+    response = await get(url, 0, signal);
   }
   if (!response.ok || !response.body) throw refusal(url, response);
   let bytes = response.status === 206 ? had : 0;
@@ -82,11 +75,30 @@ async function receive(url: string, part: string, signal: AbortSignal, onBytes: 
   }
 }
 
+/** The token goes to the hub alone, and not to the stores that it redirects to. */
+async function get(first: string, from: number, signal: AbortSignal): Promise<Response> {
+  const token = process.env.HF_TOKEN?.trim();
+  for (let [url, hops] = [first, 0]; ; hops++) {
+    const headers = {
+      'accept-encoding': 'identity',
+      ...(from > 0 && { range: `bytes=${from}-` }),
+      ...(token &&
+        URL.parse(url)?.origin === URL.parse(hub())?.origin && { authorization: `Bearer ${token}` }),
+    };
+    const response = await fetchOnce(url, { headers, signal }).catch(unreachable(url));
+    const target = response.status >= 300 && response.status < 400 && response.headers.get('location');
+    if (!target || hops === MOST_REDIRECTS) return response;
+    await response.body?.cancel();
+    url = new URL(target, url).href;
+  }
+}
+
 function unreachable(url: string): (error: Error) => never {
   return (error) => {
-    const why = errnoOf(error.cause) ?? reasonOf(error.cause ?? error);
+    const why = networkReason(error, url).replaceAll(process.env.HF_TOKEN?.trim() || '\0', '[token]');
+    const advice = why.includes('. ') ? 'The' : 'Check the network and HTTPS_PROXY; the';
     throw new ProviderError(
-      `Cannot download the speech model from ${URL.parse(url)?.host ?? url} (${why}). Check the network; the download goes on from where it stopped.`,
+      `Cannot download the speech model from ${URL.parse(url)?.host ?? url}: ${why}. ${advice} download goes on from where it stopped.`,
       'offline',
     );
   };
@@ -101,5 +113,6 @@ function refusal(url: string, { status, headers }: Response): ProviderError {
       Number(headers.get('retry-after')) || undefined,
     );
   }
-  return new ProviderError(`${what} Check HF_ENDPOINT, or choose another from \`earshot models\`.`, 'setup');
+  const check = status === 401 || status === 403 ? 'HF_TOKEN and HF_ENDPOINT' : 'HF_ENDPOINT';
+  return new ProviderError(`${what} Check ${check}, or choose another from \`earshot models\`.`, 'setup');
 }

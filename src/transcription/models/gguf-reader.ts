@@ -4,6 +4,7 @@ import { quantizedBytes } from './quantize.ts';
 
 export interface StoredGguf {
   readonly metadata: Metadata;
+  shapeOf(name: string): number[];
   /** Throws when there is no such tensor. The bytes are aligned for any typed array. */
   read(name: string): Promise<{ shape: number[]; quantized: boolean; bytes: Uint8Array }>;
 }
@@ -28,6 +29,7 @@ export async function readGguf(file: FileHandle): Promise<StoredGguf> {
   if ((metadata['general.alignment'] ?? ALIGNMENT) !== ALIGNMENT) throw new Error('its alignment is unusual');
   return {
     metadata,
+    shapeOf: (name) => tensors.get(name)?.shape ?? [],
     async read(name) {
       const { shape = [], type, offset = 0 } = tensors.get(name) ?? {};
       const quantized = type === TENSOR_TYPES.q8;

@@ -1,4 +1,4 @@
-import { open, rm } from 'node:fs/promises';
+import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import lockfile from 'proper-lockfile';
@@ -8,8 +8,8 @@ import { makeFolder, sizeOf } from '../../support/files.ts';
 import { ProviderError } from '../providers/provider.ts';
 import type { ModelProgress } from '../speech.ts';
 import { findModel, type Model, modelPath } from './catalogue.ts';
-import { convertWhisper, DESCRIPTION_FILES, WEIGHTS_FILE } from './convert.ts';
-import { announcedSha256, download, hubUrl, sha256Of } from './download.ts';
+import { convertWhisper } from './convert.ts';
+import { download, hubUrl, sha256Of } from './download.ts';
 import { isUsable, storeModel, workFolder } from './store.ts';
 
 type Report = (step: ModelProgress['step'], fraction: number) => void;
@@ -68,35 +68,21 @@ async function fetchModel(model: Model, signal: AbortSignal, report: Report): Pr
   };
   await rm(modelPath(model.name), { force: true });
   await makeFolder(folder);
-  const url = hubUrl(model.repository, weightsName(model));
-  const weights = join(folder, weightsName(model));
-  const expected = model.weightsSha256 ?? (await announcedSha256(url, signal));
-  await download(url, weights, signal, (bytes) => report('downloading', bytes / model.downloadBytes));
-  const sound = expected
-    ? expected === (await sha256Of(weights, (bytes) => report('checking', bytes / model.downloadBytes)))
-    : await startsLikeGguf(weights);
-  if (!sound) await damaged();
-  const finished = model.weightsSha256 ? join(folder, 'converted.gguf') : weights;
-  if (model.weightsSha256) {
-    for (const file of DESCRIPTION_FILES) {
-      await download(hubUrl(model.repository, file), join(folder, file), signal);
-    }
-    await convertWhisper(folder, model.name, finished, (fraction) => report('converting', fraction)).catch(
-      (error) => (errnoOf(error) ? Promise.reject(error) : damaged()),
-    );
+  for (const [at, { name, sha256 }] of model.files.entries()) {
+    const tell = (step: ModelProgress['step']) => (bytes: number) =>
+      at === 0 && report(step, bytes / model.downloadBytes);
+    await download(hubUrl(model, name), join(folder, name), signal, tell('downloading'));
+    if (sha256 !== (await sha256Of(join(folder, name), tell('checking')))) await damaged();
   }
+  const finished = join(folder, model.whisper ? 'converted.gguf' : weightsName(model));
+  if (model.whisper)
+    await convertWhisper(folder, model.name, finished, (fraction) => report('converting', fraction));
   await storeModel(model, finished);
   await discard();
 }
 
 function weightsName(model: Model): string {
-  return model.weightsSha256 ? WEIGHTS_FILE : `${model.name}-Q8_0.gguf`;
-}
-
-async function startsLikeGguf(path: string): Promise<boolean> {
-  const file = await open(path);
-  const { buffer } = await file.read(Buffer.alloc(4), 0, 4, 0).finally(() => file.close());
-  return buffer.toString() === 'GGUF';
+  return model.files[0]?.name ?? '';
 }
 
 function inWholePercents(onProgress: (progress: ModelProgress) => void): Report {

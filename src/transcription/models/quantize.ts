@@ -35,20 +35,6 @@ export function dequantize(bytes: Uint8Array): Float32Array {
   return values;
 }
 
-/** The same numbers as ONNX Runtime stores them: the scales apart, and the bytes counted from 128. */
-export function splitBlocks(bytes: Uint8Array): { scales: Float32Array; unsigned: Uint8Array } {
-  const scales = new Float32Array(bytes.length / BLOCK_BYTES);
-  const source = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  const target = new Int32Array((scales.length * BLOCK_VALUES) / 4);
-  for (let block = 0, to = 0; block < scales.length; block++) {
-    const from = block * BLOCK_BYTES;
-    scales[block] = scaleAt(bytes, from);
-    for (let at = from + 2; at < from + BLOCK_BYTES; at += 4)
-      target[to++] = source.getInt32(at, true) ^ 0x80808080;
-  }
-  return { scales, unsigned: new Uint8Array(target.buffer) };
-}
-
 /**
  * A matrix of `count` rows, transposed, with one scale for each. The numbers have 7 bits, because
  * processors without VNNI add two products in 16 bits, which 8 would overflow.

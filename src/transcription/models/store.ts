@@ -1,7 +1,5 @@
-import { createReadStream } from 'node:fs';
 import { rename, rm, stat } from 'node:fs/promises';
-import { crc32 } from 'node:zlib';
-import { readText, writeJson } from '../../support/files.ts';
+import { crc32Of, readText, writeJson } from '../../support/files.ts';
 import { ProviderError } from '../providers/provider.ts';
 import { findModel, type Model, modelPath } from './catalogue.ts';
 
@@ -15,6 +13,9 @@ const receiptPath = (model: Model) => `${modelPath(model.name)}.json`;
 
 /** Holds a download in progress. */
 export const workFolder = (model: Model) => `${modelPath(model.name)}.download`;
+
+/** Holds the weights as the engine takes them. It can be deleted at any time. */
+export const preparedFolder = (model: Model) => `${modelPath(model.name)}.prepared`;
 
 /**
  * Whether the model's file is there and whole. `thorough` reads all of it.
@@ -32,7 +33,7 @@ export async function isUsable(nameOrPath: string, { thorough = false } = {}): P
   }
   const receipt = model && (await receiptOf(model));
   if (!found || !receipt) return Boolean(found);
-  return found.size === receipt.bytes && (!thorough || (await measure(path)).crc32 === receipt.crc32);
+  return found.size === receipt.bytes && (!thorough || (await crc32Of(path)) === receipt.crc32);
 }
 
 /** Undefined for a file that the user put in the cache. */
@@ -44,19 +45,12 @@ export function receiptOf(model: Model): Promise<Receipt | undefined> {
 
 /** Moves a finished file into place. */
 export async function storeModel(model: Model, finished: string): Promise<void> {
-  await writeJson(receiptPath(model), await measure(finished));
+  await writeJson(receiptPath(model), { bytes: (await stat(finished)).size, crc32: await crc32Of(finished) });
   await rename(finished, modelPath(model.name));
 }
 
 export async function removeModel(model: Model): Promise<void> {
-  for (const path of [modelPath(model.name), receiptPath(model), workFolder(model)]) {
+  for (const path of [modelPath(model.name), receiptPath(model), workFolder(model), preparedFolder(model)]) {
     await rm(path, { recursive: true, force: true });
   }
-}
-
-async function measure(path: string): Promise<Receipt> {
-  const stream = createReadStream(path, { highWaterMark: 1 << 20 });
-  let sum = 0;
-  for await (const chunk of stream) sum = crc32(chunk, sum);
-  return { bytes: stream.bytesRead, crc32: sum };
 }

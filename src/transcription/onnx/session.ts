@@ -27,7 +27,11 @@ export class Session {
     private readonly native: Pointer,
   ) {}
 
-  static async load(model: Uint8Array, threads: number, { optimize = false } = {}): Promise<Session> {
+  static async load(
+    model: Uint8Array,
+    threads: number,
+    { optimize = false, dataFolder = '' } = {},
+  ): Promise<Session> {
     runtime ??= start();
     const { library, env } = runtime;
     const options = library.create('createSessionOptions');
@@ -42,6 +46,13 @@ export class Session {
       library.call('configure', options, 'session.force_spinning_stop', '1');
       // Otherwise the weights, once repacked, leave their first copy in the arena.
       library.call('configure', options, 'session.use_device_allocator_for_initializers', '1');
+      if (dataFolder)
+        library.call(
+          'configure',
+          options,
+          'session.model_external_initializers_file_folder_path',
+          dataFolder,
+        );
       const made = [0n];
       await library.callAside('createSession', env, model, model.length, options, made);
       return new Session(runtime, made[0] as Pointer);

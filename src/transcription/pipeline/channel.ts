@@ -2,7 +2,7 @@ import type { Span } from '../../audio/format.ts';
 import { middleOf, rewritten, textOfWords, type Word } from '../../session/words.ts';
 import type { Job } from '../speech.ts';
 import { withoutGuessedEnd } from '../text/hallucinations.ts';
-import { userRules } from '../text/rules.ts';
+import type { TextRules } from '../text/rules.ts';
 import type { Context } from './decoding/prompt.ts';
 import type { Decoded } from './decoding/window-decoder.ts';
 import { FRAME_SECONDS, framesIn, spanOf } from './detection/frames.ts';
@@ -13,12 +13,19 @@ import { type Overlap, overlapsOf } from './joining/overlap.ts';
 import { continued, segmented, withoutFullStop } from './joining/sentences.ts';
 import { OverlapFilter } from './windowing/overlap-filter.ts';
 import { Packer } from './windowing/packer.ts';
-import { breaksOff, type Window } from './windowing/window.ts';
+import { breaksOff, startOf, type Window } from './windowing/window.ts';
 
 export interface ChannelText extends Merged {
   readonly unclear: Span[];
   /** How far past the take's end its last word runs. */
   readonly overrunSeconds: number;
+}
+
+interface ChannelParts {
+  readonly silero: Silero;
+  readonly rules: TextRules;
+  readonly windowSeconds: number;
+  readonly enoughSeconds?: number;
 }
 
 const CONTEXT_WORDS = 24;
@@ -34,7 +41,7 @@ export class Channel {
   private readonly vad: Vad;
   private readonly overlaps: Overlap[];
   private readonly filter: OverlapFilter;
-  private readonly rules: (text: string) => string;
+  private readonly rules: TextRules;
   private words: Word[] = [];
   /** The words of the open window, which the next pass replaces. */
   private provisional: Word[] = [];
@@ -45,15 +52,14 @@ export class Channel {
   constructor(
     private readonly job: Job,
     readonly speaker: string | undefined,
-    silero: Silero,
-    windowSeconds: number,
+    { silero, rules, windowSeconds, enoughSeconds }: ChannelParts,
   ) {
     const isFirst = speaker === job.speakers?.[0];
     this.vad = new Vad(silero);
     this.overlaps = overlapsOf(job.earlier, (other) => !speaker || other === speaker || (!other && isFirst));
-    this.packer = new Packer(windowSeconds);
+    this.packer = new Packer(windowSeconds, enoughSeconds);
     this.filter = new OverlapFilter(job.afresh ? [] : this.overlaps, (frame) => this.packer.push(frame));
-    this.rules = userRules(job.settings);
+    this.rules = rules;
   }
 
   /** Whether the audio so far ends in the middle of a word. */
@@ -73,7 +79,7 @@ export class Channel {
   }
 
   contextFor(window: Window): Context {
-    const start = (window[0]?.index ?? 0) * FRAME_SECONDS;
+    const start = startOf(window);
     // A prompt that holds words of the window makes the model skip them.
     const old = this.job.afresh ? [] : this.overlaps.flatMap(({ words }) => words);
     const hearsAgain = this.overlaps.some(
@@ -95,7 +101,7 @@ export class Channel {
     const words = segmented(rewritten(whole, this.rules));
     this.provisional = closed
       ? this.provisional.filter((word) => middleOf(word) > (words.at(-1)?.end ?? 0) + 0.2)
-      : words;
+      : [...this.provisional.filter((word) => middleOf(word) < startOf(window)), ...words];
     if (!closed) return;
     this.words = continued(this.words, words);
     this.unclear.push(...decoded.unclear);

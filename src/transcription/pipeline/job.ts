@@ -6,6 +6,7 @@ import { languagePrior } from '../language/choice.ts';
 import { recentLanguages, rememberLanguages } from '../language/recent.ts';
 import type { Provider } from '../providers/provider.ts';
 import type { Job, JobListeners } from '../speech.ts';
+import { userRules } from '../text/rules.ts';
 import { Channel } from './channel.ts';
 import { Checkpoint } from './decoding/checkpoint.ts';
 import { Scheduler } from './decoding/scheduler.ts';
@@ -34,6 +35,8 @@ export async function transcribeJob(
   const [silero, recent, tracks] = await Promise.all([loadSilero(), recentLanguages(), tracksOf(job)]);
   const prior = languagePrior(job.settings, recent, provider.languages);
   const checkpoint = new Checkpoint(job, provider.live ? undefined : listeners.onCheckpoint);
+  const rules = await userRules(job.settings);
+  const [windowSeconds, enoughSeconds] = [provider.maxPieceSeconds - SPARE_SECONDS, provider.enoughSeconds];
   const transcripts: Transcript[] = [];
   for (const [done, track] of tracks.entries()) {
     const feed = await openFeed(job, track, growth, abort.signal);
@@ -43,7 +46,7 @@ export async function transcribeJob(
           ? job.speakers.slice(0, feed.format.channels)
           : [undefined];
       const channels = speakers.map(
-        (speaker) => new Channel(job, speaker, silero, provider.maxPieceSeconds - SPARE_SECONDS),
+        (speaker) => new Channel(job, speaker, { silero, rules, windowSeconds, enoughSeconds }),
       );
       const scheduler = new Scheduler({
         job,

@@ -1,11 +1,11 @@
-import { inTurn } from '../../support/coalesce.ts';
 import { reasonOf } from '../../support/errors.ts';
 import { sizeOf } from '../../support/files.ts';
-import { findModel, type Model, modelPath } from '../models/catalogue.ts';
+import { findModel, isInstalled, type Model, modelPath } from '../models/catalogue.ts';
 import { installModel } from '../models/install.ts';
-import { receiptOf, removeModel } from '../models/store.ts';
+import { isUsable, preparedFolder, receiptOf, removeModel } from '../models/store.ts';
 import { Whisper } from '../whisper/whisper.ts';
-import { type LoadedModel, type Piece, type Provider, ProviderError } from './provider.ts';
+import { providerOf } from './model-provider.ts';
+import { type LoadedModel, type Provider, ProviderError } from './provider.ts';
 import { mostThreads } from './threads.ts';
 import { hasGpu, TranscribeCpp } from './transcribe-cpp.ts';
 
@@ -13,33 +13,30 @@ type Log = (message: string) => void;
 
 /** Runs a model in this process, and fetches it first if it is missing or damaged. */
 export async function loadEmbedded(nameOrPath: string, log: Log): Promise<Provider> {
-  const model = await loadWhole(nameOrPath, log);
-  const patienceMs = 120_000 + ((await sizeOf(modelPath(nameOrPath))) ?? 0) / 1000;
-  const turn = inTurn();
-  const pass = <Result>(piece: Piece, run: () => Promise<Result>) =>
-    turn(async () => {
-      piece.signal.throwIfAborted();
-      const { languages } = model;
-      if (piece.language && languages.length > 0 && !languages.includes(piece.language)) {
-        throw new ProviderError(
-          `The model does not know the language "${piece.language}". Set transcription.language and transcription.languages to auto, nothing or one of: ${languages.join(' ')}.`,
-          'setup',
-        );
-      }
-      // Nothing can stop a native call that hangs, so the worker ends and is started again.
-      const deadline = setTimeout(() => process.kill(process.pid, 'SIGKILL'), patienceMs);
-      return run().finally(() => clearTimeout(deadline));
-    });
-  const detect = model.detectLanguages?.bind(model);
-  return {
-    live: true,
-    maxPieceSeconds: 30,
-    languages: model.languages,
-    check: async () => {},
-    recognize: (piece) => pass(piece, () => model.recognize(piece)),
-    detectLanguages: detect && ((piece, spans) => pass(piece, () => detect(piece, spans))),
-    close: () => turn(async () => model.close()),
+  const began = performance.now();
+  const provider = await providerFor(nameOrPath, await loadWhole(nameOrPath, log));
+  log(`The model took ${Math.round(performance.now() - began)} ms to load.`);
+  const name = findModel(nameOrPath)?.drafter;
+  if (!name || !isInstalled(name) || hasGpu()) return provider;
+  // Only a live take loads it, and nothing waits for that.
+  let loading: Promise<void> | undefined;
+  let drafter: Provider | undefined;
+  const load = async () => {
+    if (await isUsable(name, { thorough: true }))
+      drafter = await providerFor(name, await loadQuickest(modelPath(name), findModel(name), log));
   };
+  return {
+    ...provider,
+    drafter() {
+      loading ??= load().catch((error) => log(`${name} cannot give the live text: ${reasonOf(error)}.`));
+      return drafter;
+    },
+    close: () => Promise.all([provider.close?.(), loading?.then(() => drafter?.close?.())]),
+  };
+}
+
+async function providerFor(nameOrPath: string, model: LoadedModel): Promise<Provider> {
+  return providerOf(model, 120_000 + ((await sizeOf(modelPath(nameOrPath))) ?? 0) / 1000);
 }
 
 async function loadWhole(nameOrPath: string, log: Log, mayFetchAgain = true): Promise<LoadedModel> {
@@ -63,9 +60,12 @@ async function loadWhole(nameOrPath: string, log: Log, mayFetchAgain = true): Pr
 
 /** On a processor ONNX Runtime is the quicker, but it needs a file of our converter. */
 async function loadQuickest(path: string, row: Model | undefined, log: Log): Promise<LoadedModel> {
-  if (row?.alignmentHeads && !hasGpu()) {
+  if (row?.whisper && !hasGpu()) {
     try {
-      const model = await Whisper.load(path, row.alignmentHeads, mostThreads());
+      const model = await Whisper.load(path, row.whisper, {
+        threads: mostThreads(),
+        preparedIn: preparedFolder(row),
+      });
       log(`${path} runs on ONNX Runtime.`);
       return model;
     } catch (error) {

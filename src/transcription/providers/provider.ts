@@ -10,9 +10,15 @@ export interface Piece {
   readonly samples: Float32Array;
   /** Undefined asks for detection. */
   readonly language?: string;
+  /** For a model that cannot detect it. */
+  readonly expectedLanguage?: string;
   /** With detection: say how likely each language is, where that costs extra. */
   readonly wantsProbabilities?: boolean;
   readonly prompt?: string;
+  /** An earlier text of about this audio. It may make the pass quicker, and has no say in its result. */
+  readonly draft?: readonly RecognizedSegment[];
+  /** The samples that will probably be asked for next, so that work on them can begin. */
+  readonly next?: Float32Array;
   /** The speech detector is sure, so the model's own doubt is no reason to write nothing. */
   readonly isSpeech?: boolean;
   readonly endsInSpeech?: boolean;
@@ -48,19 +54,34 @@ export interface Provider {
   /** Whether passes over unfinished audio are free enough to run for live text. */
   readonly live: boolean;
   readonly maxPieceSeconds: number;
+  /** Where a short piece is heard as well as a long one, and sooner: past this, a piece ends at the next long pause. */
+  readonly enoughSeconds?: number;
+  /** The longest live pass, where one cannot be aborted and would hold up the final text. */
+  longestLiveSeconds?(): number;
+  /** A quicker model for the live text, which is then this one's draft. Undefined until it has loaded. */
+  drafter?(): Provider | undefined;
   /** Those that it can be told to use. */
   readonly languages: readonly string[];
   /** Resolves when a piece would be transcribed now. Sends no audio. */
   check(signal: AbortSignal): Promise<void>;
   recognize(piece: Piece): Promise<Recognition>;
   readonly detectLanguages?: DetectLanguages;
-  close?(): void;
+  close?(): unknown;
+}
+
+/** How a model's passes behave. */
+export interface Abilities {
+  /** A pass stops at once when it is aborted. */
+  readonly aborts: boolean;
+  /** A pass takes as long as one over this much audio, at least. */
+  readonly paddedToSeconds: number;
 }
 
 /** A model that is loaded in this process. It makes one pass at a time. */
 export interface LoadedModel {
   /** Empty when the model does not say. */
   readonly languages: readonly string[];
+  readonly abilities: Abilities;
   recognize(piece: Piece): Promise<Recognition>;
   readonly detectLanguages?: DetectLanguages;
   close(): void | Promise<void>;

@@ -1,5 +1,6 @@
 import type { Settings } from '../../config/schema.ts';
 import { UNSPACED } from '../../session/words.ts';
+import { withoutFillers } from './fillers.ts';
 
 const MARKS: Readonly<Record<string, string>> = {
   'new paragraph': '\n\n',
@@ -29,10 +30,24 @@ const JOINED = `(?![${UNSPACED}])[\\p{L}\\p{N}\\p{M}]`;
 const STEM = `\\p{L}(?<!(?<!\\p{L})(?:[cdjlmnst]|qu|un|[dn]?[ae]ll))['’]`;
 const CONTRACTED = `(?:['’](?!s(?!\\p{L}))|(?<=(?<!\\p{L})(?:it|s?he|that|t?here|what|who|where|how|let))['’])\\p{L}`;
 
-/** Gives a function that applies the user's spoken punctuation and replacements to text. */
-export function userRules(settings: Settings): (text: string) => string {
-  const replace = replacer(settings['transcription.replacements']);
-  return settings['transcription.spoken_punctuation'] ? (text) => replace(punctuate(text)) : replace;
+export type TextRules = (text: string, language?: string) => string;
+
+/** Gives a function that applies the user's settings to text: fillers, spoken punctuation, replacements and vocabulary. */
+export async function userRules(settings: Settings): Promise<TextRules> {
+  const terms = settings['transcription.vocabulary'];
+  const replacements = settings['transcription.replacements'];
+  // A replacement is the user's exact word on the matter, so what it writes is not mended.
+  const written = Object.values(replacements).filter((text) => text.trim());
+  const mend =
+    terms.length > 0 ? (await import('./vocabulary.ts')).vocabularyMender(terms, written) : undefined;
+  const steps: (TextRules | false | undefined)[] = [
+    !settings['transcription.keep_fillers'] && withoutFillers,
+    settings['transcription.spoken_punctuation'] && punctuate,
+    replacer(replacements),
+    mend,
+  ];
+  return (text, language) =>
+    steps.reduce((changed, step) => (step ? step(changed, language) : changed), text);
 }
 
 function punctuate(text: string): string {

@@ -1,6 +1,3 @@
-import type { Predict } from './decoder.ts';
-import type { Node } from './kv-cache.ts';
-
 /** A token that may come next, with its log probability. */
 export interface Candidate {
   readonly token: number;
@@ -8,44 +5,45 @@ export interface Candidate {
 }
 
 /** A text, as far as it has been written. */
-export interface Hypothesis extends Node {
+export interface Hypothesis {
   /** Without the prompt. */
   readonly tokens: readonly number[];
-  /** The sum over `tokens`. */
+  /** Of each token, and their sum. */
+  readonly logprobs: readonly number[];
   readonly logprob: number;
 }
 
 export interface Search {
-  readonly prompt: Node;
   readonly end: number;
   readonly maxTokens: number;
   /** How many beams are followed at once. */
   readonly width: number;
   /** Ends the search early. */
   isLooping(tokens: readonly number[]): boolean;
-  candidates(tokens: readonly number[], logprobs: Float32Array): Candidate[];
 }
+
+/** What may follow each text. The likeliest text is the first. */
+export type Expand = (texts: readonly (readonly number[])[]) => Promise<Candidate[][]>;
 
 /** A hypothesis this far behind the best is given up, so clear speech costs no more than a greedy search. */
 const MARGIN = 2;
-/** Drafts that end in this many equal tokens will go on alike, so only the better is kept. */
+/** Hypotheses that end in this many equal tokens will go on alike, so only the better is kept. */
 const AGREED = 4;
 
 /** A beam search. Of the finished texts it gives the one with the best mean log probability. */
 export async function beamSearch(
-  predict: Predict,
-  { prompt, end, maxTokens, width, candidates, isLooping }: Search,
+  expand: Expand,
+  { end, maxTokens, width, isLooping }: Search,
 ): Promise<Hypothesis> {
-  let beams: Hypothesis[] = [{ ...prompt, tokens: [], logprob: 0 }];
+  let beams: Hypothesis[] = [{ tokens: [], logprobs: [], logprob: 0 }];
   const finished: Hypothesis[] = [];
   for (let length = 0; length < maxTokens && beams[0] && !isLooping(beams[0].tokens); length++) {
-    const rows = await predict(beams);
+    const candidates = await expand(beams.map(({ tokens }) => tokens));
     const longer = beams
       .flatMap((parent, row) =>
-        candidates(parent.tokens, rows[row] as Float32Array).map(({ token, logprob }) => ({
-          token,
-          parent,
+        (candidates[row] ?? []).map(({ token, logprob }) => ({
           tokens: [...parent.tokens, token],
+          logprobs: [...parent.logprobs, logprob],
           logprob: parent.logprob + logprob,
         })),
       )
@@ -56,7 +54,7 @@ export async function beamSearch(
     for (const hypothesis of longer) {
       if (hypothesis.logprob < least || beams.length === width) break;
       const ending = hypothesis.tokens.slice(-AGREED).join();
-      if (!endings.has(ending)) (hypothesis.token === end ? finished : beams).push(hypothesis);
+      if (!endings.has(ending)) (hypothesis.tokens.at(-1) === end ? finished : beams).push(hypothesis);
       endings.add(ending);
     }
   }

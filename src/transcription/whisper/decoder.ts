@@ -1,18 +1,22 @@
-import type { StoredGguf } from '../models/gguf-reader.ts';
 import { dequantize, quantizedBytes } from '../models/quantize.ts';
-import { Session } from '../onnx/session.ts';
+import type { Session } from '../onnx/session.ts';
 import { ELEMENT_TYPES, type Floats, zeros } from '../onnx/tensor.ts';
 import type { AlignmentHead, Queries } from './aligner.ts';
 import type { TokenSpan } from './dtw.ts';
 import { audioNames, type Encoded } from './encoder.ts';
 import { HIDDEN, KvCache, type Node, pathTo } from './kv-cache.ts';
-import { Layers, type Shape } from './layers.ts';
+import { Layers, type Shape, type Stream } from './layers.ts';
+import type { Source } from './source.ts';
 
 /**
  * For each text, the log probability of every token that could follow. The rows hold until the next call.
  * Each text must end in a token that no earlier call has seen. With `spans`, that token hears only its span.
+ * Earlier texts can be continued later only if they are a part of these, or of those to `keep`.
  */
-export type Predict = (texts: readonly Node[], spans?: readonly TokenSpan[]) => Promise<Float32Array[]>;
+export type Predict = (
+  texts: readonly Node[],
+  options?: { readonly spans?: readonly TokenSpan[]; readonly keep?: readonly Node[] },
+) => Promise<Float32Array[]>;
 
 /** The decoder at work on one piece of audio. */
 export interface Decoding {
@@ -21,11 +25,14 @@ export interface Decoding {
   queriesAfter(text: Node): Queries;
 }
 
+const batch = ({ shape, data }: Floats) => ({ shape: [1, ...shape], data });
 const queryName = (layer: number) => `queries${layer}`;
 const textNames = (layer: number) => [`Keys${layer}`, `Values${layer}`];
 
 /** Whisper's decoder, for several texts at once. */
 export class Decoder {
+  private logprobs = new Float32Array();
+
   private constructor(
     private readonly session: Session,
     private readonly shape: Shape,
@@ -35,14 +42,12 @@ export class Decoder {
   ) {}
 
   static async load(
-    file: StoredGguf,
-    shape: Shape,
+    { file, shape, load }: Source,
     alignmentHeads: readonly AlignmentHead[],
-    threads: number,
   ): Promise<Decoder> {
-    const layers = new Layers(file, shape, 'few');
-    await build(layers, shape, alignmentHeads);
-    const session = await Session.load(layers.graph.encode(), threads);
+    const layers = new Layers('decoder', file, shape);
+    build(layers, shape, alignmentHeads);
+    const session = await load(layers.graph);
     const { bytes } = await file.read('dec.token_embd.weight');
     return new Decoder(session, shape, bytes, await layers.floats('dec.pos_emb.weight'), alignmentHeads);
   }
@@ -56,16 +61,19 @@ export class Decoder {
     const { width, layers, heads } = this.shape;
     const names = Array.from({ length: layers }, (_, layer) => textNames(layer)).flat();
     const named = (prefix: string, tensors: readonly Floats[]) =>
-      Object.fromEntries(tensors.map((tensor, at) => [`${prefix}${names[at]}`, tensor]));
+      Object.fromEntries(tensors.map((tensor, at) => [`${prefix}${names[at]}`, batch(tensor)]));
     const vocabulary = this.embeddings.length / quantizedBytes(width);
     const positions = Object.values(audio)[0]?.shape[2] as number;
     const cache = new KvCache(names.length, width);
     const queries = new WeakMap<Node, Queries>();
-    let memory = new Float32Array();
-    const predict: Predict = async (texts, spans = []) => {
-      const { fresh, past, mask } = cache.plan(texts);
-      const tokens = zeros(fresh.length, width);
-      for (const [row, node] of fresh.entries()) tokens.data.set(this.embed(node), row * width);
+    const predict: Predict = async (texts, { spans = [], keep = [] } = {}) => {
+      const { fresh, past, mask } = cache.plan([...keep, ...texts]);
+      const [tokens, places] = [zeros(1, fresh.length, width), zeros(1, fresh.length, width)];
+      for (const [row, node] of fresh.entries()) {
+        const from = (pathTo(node).length - 1) * width;
+        tokens.data.set(this.embed(node.token), row * width);
+        places.data.set(this.positions.data.subarray(from, from + width), row * width);
+      }
       const ends = { shape: [texts.length], data: Int32Array.from(texts, (text) => fresh.indexOf(text)) };
       const audioMask = zeros(1, 1, fresh.length, positions);
       for (const [text, { start, end }] of spans.entries()) {
@@ -75,16 +83,17 @@ export class Decoder {
           .fill(HIDDEN)
           .fill(0, start, end);
       }
-      if (memory.length < texts.length * vocabulary) memory = new Float32Array(texts.length * vocabulary);
+      if (this.logprobs.length < texts.length * vocabulary)
+        this.logprobs = new Float32Array(texts.length * vocabulary);
       const logprobs = {
-        shape: [texts.length, vocabulary],
-        data: memory.subarray(0, texts.length * vocabulary),
+        shape: [1, texts.length, vocabulary],
+        data: this.logprobs.subarray(0, texts.length * vocabulary),
       };
       const added = names.map(() => zeros(fresh.length, width));
       const asked = Object.fromEntries(
-        this.alignmentHeads.map(([layer]) => [queryName(layer), zeros(fresh.length, width)]),
+        this.alignmentHeads.map(([layer]) => [queryName(layer), zeros(1, fresh.length, width)]),
       );
-      const inputs = { ...audio, ...named('past', past), tokens, mask, audioMask, ends };
+      const inputs = { ...audio, ...named('past', past), tokens, places, mask, audioMask, ends };
       await this.session.run(inputs, { ...named('new', added), ...asked, logprobs }, signal);
       cache.keep(fresh, added);
       for (const [row, node] of fresh.entries()) {
@@ -94,7 +103,7 @@ export class Decoder {
         };
         queries.set(node, this.alignmentHeads.map(ofHead));
       }
-      return texts.map((_, row) => memory.subarray(row * vocabulary, (row + 1) * vocabulary));
+      return texts.map((_, row) => logprobs.data.subarray(row * vocabulary, (row + 1) * vocabulary));
     };
     return { predict, queriesAfter: (text) => queries.get(text) as Queries };
   }
@@ -103,47 +112,43 @@ export class Decoder {
     return this.session.close();
   }
 
-  private embed(node: Node): Float32Array {
-    const [token, position] = [node.token, pathTo(node).length - 1];
-    const { width } = this.shape;
-    const bytes = quantizedBytes(width);
-    return dequantize(this.embeddings.subarray(token * bytes, (token + 1) * bytes)).map(
-      (value, at) => value + (this.positions.data[position * width + at] as number),
-    );
+  private embed(token: number): Float32Array {
+    const bytes = quantizedBytes(this.shape.width);
+    return dequantize(this.embeddings.subarray(token * bytes, (token + 1) * bytes));
   }
 }
 
-async function build(layers: Layers, shape: Shape, alignmentHeads: readonly AlignmentHead[]): Promise<void> {
+function build(layers: Layers, shape: Shape, alignmentHeads: readonly AlignmentHead[]): void {
   const { graph } = layers;
   const [mask, audioMask] = [graph.input('mask'), graph.input('audioMask')];
-  let stream = graph.input('tokens');
+  let stream: Stream = [graph.input('tokens'), graph.input('places')];
   for (let layer = 0; layer < shape.layers; layer++) {
     const block = `dec.blocks.${layer}`;
-    const normed = await layers.norm(`${block}.norm_self`, stream);
-    const own = (await layers.project(`${block}.self_attn`, normed)).map((rows, index) => {
+    const [normed, sum] = layers.norm(`${block}.norm_self`, stream);
+    const own = layers.project(`${block}.self_attn`, normed).map((rows, index) => {
       const name = textNames(layer)[index];
       graph.output(`new${name}`, rows);
-      return layers.batch(graph.apply('Concat', [graph.input(`past${name}`), rows], { axis: 0 }));
+      return graph.apply('Concat', [graph.input(`past${name}`), rows], { axis: 1 });
     });
-    stream = await layers.attend(
+    const read = layers.attend(
       `${block}.self_attn`,
-      stream,
-      await layers.query(`${block}.self_attn`, normed),
+      layers.linear(`${block}.self_attn.q`, normed),
       own,
       mask,
     );
-    const audio = audioNames(layer).map((name) => graph.input(name));
-    const queries = await layers.query(
-      `${block}.cross_attn`,
-      await layers.norm(`${block}.norm_cross`, stream),
-    );
+    const [asking, withText] = layers.norm(`${block}.norm_cross`, [sum, read]);
+    const queries = layers.linear(`${block}.cross_attn.q`, asking);
     if (alignmentHeads.some(([one]) => one === layer)) graph.output(queryName(layer), queries);
-    stream = await layers.attend(`${block}.cross_attn`, stream, queries, audio, audioMask);
-    stream = await layers.feedForward(block, stream);
+    const audio = audioNames(layer).map((name) => graph.input(name));
+    stream = layers.feedForward(block, [
+      withText,
+      layers.attendToAudio(`${block}.cross_attn`, queries, audio, audioMask),
+    ]);
   }
-  const ends = graph.apply('Gather', [stream, graph.input('ends', ELEMENT_TYPES.Int32Array)]);
-  const logits = await layers.linear('dec.token_embd', await layers.norm('dec.final_norm', ends), {
-    biased: false,
-  });
-  graph.output('logprobs', graph.apply('LogSoftmax', [logits]));
+  const [normed] = layers.norm('dec.final_norm', stream);
+  const ends = graph.apply('Gather', [normed, graph.input('ends', ELEMENT_TYPES.Int32Array)], { axis: 1 });
+  graph.output(
+    'logprobs',
+    graph.apply('LogSoftmax', [layers.linear('dec.token_embd', ends, { biased: false })]),
+  );
 }

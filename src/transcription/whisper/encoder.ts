@@ -1,11 +1,11 @@
-import type { StoredGguf } from '../models/gguf-reader.ts';
 import type { Value } from '../onnx/graph.ts';
-import { Session } from '../onnx/session.ts';
+import type { Session } from '../onnx/session.ts';
 import { type Floats, zeros } from '../onnx/tensor.ts';
 import { SPEECH_RATE } from '../providers/provider.ts';
-import { Layers, type Shape } from './layers.ts';
+import { Layers, type Shape, type Stream } from './layers.ts';
+import type { Source } from './source.ts';
 
-/** The audio as the decoder sees it: keys and values for each of its layers, by input name. */
+/** The audio as the decoder sees it: keys and transposed values for each of its layers, by input name. */
 export type Encoded = Readonly<Record<string, Floats>>;
 
 /** The encoder has one position for every 20 ms. */
@@ -17,34 +17,42 @@ export const audioNames = (layer: number) => [`audioKeys${layer}`, `audioValues$
 
 /** Whisper's encoder, from samples on, for a window of any length up to 30 s. */
 export class Encoder {
-  /** Used again by the next pass, because fresh memory is slow to touch. */
-  private readonly memory: Float32Array[] = [];
-
   private constructor(
     private readonly session: Session,
     private readonly shape: Shape,
     private readonly positions: Floats,
   ) {}
 
-  static async load(file: StoredGguf, shape: Shape, threads: number): Promise<Encoder> {
-    const layers = new Layers(file, shape, 'many');
+  static async load({ file, shape, load }: Source): Promise<Encoder> {
+    const layers = new Layers('encoder', file, shape);
     await build(layers, shape);
     const positions = await layers.floats('enc.pos_emb.weight');
-    return new Encoder(await Session.load(layers.graph.encode(), threads), shape, positions);
+    return new Encoder(await load(layers.graph), shape, positions);
   }
 
-  /** Silence fills the window up. The result holds until the next call. */
-  async run(samples: Float32Array, length: number, signal: AbortSignal): Promise<Encoded> {
+  /** Silence fills the window up. The result lies in `memory`, which may be used again, since fresh memory is slow to touch. */
+  async run(
+    samples: Float32Array,
+    length: number,
+    memory: Float32Array[],
+    signal: AbortSignal,
+  ): Promise<Encoded> {
     const { width, heads, layers } = this.shape;
     const audio = zeros(1, 1, length * POSITION_SAMPLES);
     audio.data.set(samples.subarray(0, audio.data.length));
-    const positions = { shape: [length, width], data: this.positions.data.subarray(0, length * width) };
+    const positions = { shape: [1, length, width], data: this.positions.data.subarray(0, length * width) };
     const names = Array.from({ length: layers }, (_, layer) => audioNames(layer)).flat();
     const encoded = Object.fromEntries(
       names.map((name, index) => {
-        this.memory[index] ??= new Float32Array(this.positions.data.length);
-        const data = this.memory[index].subarray(0, length * width);
-        return [name, { shape: [1, heads, length, width / heads], data }];
+        memory[index] ??= new Float32Array(this.positions.data.length);
+        const data = memory[index].subarray(0, length * width);
+        return [
+          name,
+          {
+            shape: index % 2 === 0 ? [1, heads, length, width / heads] : [1, heads, width / heads, length],
+            data,
+          },
+        ];
       }),
     );
     await this.session.run({ audio, positions }, encoded, signal);
@@ -58,30 +66,29 @@ export class Encoder {
 
 async function build(layers: Layers, { width, heads, layers: count }: Shape): Promise<void> {
   const { graph } = layers;
-  let stream = await logMel(layers, graph.input('audio'));
+  let features = await logMel(layers, graph.input('audio'));
   for (const [index, stride] of [1, 2].entries()) {
     const name = `enc.conv.${index}`;
-    const inputs = [stream, await layers.weights(`${name}.weight`), await layers.weights(`${name}.bias`)];
-    stream = graph.apply('com.microsoft.Gelu', [
+    const inputs = [features, layers.weights(`${name}.weight`), layers.weights(`${name}.bias`)];
+    features = graph.apply('com.microsoft.Gelu', [
       graph.apply('Conv', inputs, { pads: [1, 1], strides: [stride] }),
     ]);
   }
-  stream = graph.apply('Transpose', [graph.apply('Reshape', [stream, graph.integers(width, -1)])]);
-  stream = graph.apply('Add', [stream, graph.input('positions')]);
+  let stream: Stream = [graph.apply('Transpose', [features], { perm: [0, 2, 1] }), graph.input('positions')];
   for (let layer = 0; layer < count; layer++) {
     const block = `enc.blocks.${layer}`;
-    const normed = await layers.norm(`${block}.norm_attn`, stream);
-    const own = (await layers.project(`${block}.attn`, normed)).map((rows) => layers.batch(rows));
-    const queries = await layers.query(`${block}.attn`, normed);
-    stream = await layers.feedForward(block, await layers.attend(`${block}.attn`, stream, queries, own));
+    const [normed, sum] = layers.norm(`${block}.norm_attn`, stream);
+    const queries = layers.linear(`${block}.attn.q`, normed);
+    const found = layers.attend(`${block}.attn`, queries, layers.project(`${block}.attn`, normed));
+    stream = layers.feedForward(block, [sum, found]);
   }
-  stream = await layers.norm('enc.final_norm', stream);
+  const [encoded] = layers.norm('enc.final_norm', stream);
   for (let layer = 0; layer < count; layer++) {
-    for (const [index, rows] of (await layers.project(`dec.blocks.${layer}.cross_attn`, stream)).entries()) {
+    for (const [index, rows] of layers.project(`dec.blocks.${layer}.cross_attn`, encoded).entries()) {
       const split = graph.apply('Reshape', [rows, graph.integers(1, -1, heads, width / heads)]);
       graph.output(
         audioNames(layer)[index] as string,
-        graph.apply('Transpose', [split], { perm: [0, 2, 1, 3] }),
+        graph.apply('Transpose', [split], { perm: index === 0 ? [0, 2, 1, 3] : [0, 2, 3, 1] }),
       );
     }
   }
@@ -105,7 +112,7 @@ async function logMel(layers: Layers, audio: Value): Promise<Value> {
   const margins = graph.integers(0, 0, size / 2, 0, 0, size / 2 - HOP_SAMPLES);
   const padded = graph.apply('Pad', [audio, margins], { mode: 'reflect' });
   const power = graph.apply('Add', [spectrum(Math.cos, padded), spectrum(Math.sin, padded)]);
-  const mel = graph.apply('MatMul', [await layers.weights('frontend.mel_filterbank'), power]);
+  const mel = graph.apply('MatMul', [layers.weights('frontend.mel_filterbank'), power]);
   const log = graph.apply('Log', [graph.apply('Max', [mel, graph.scalar(1e-10)])]);
   const floor = graph.apply('Sub', [graph.apply('ReduceMax', [log]), graph.scalar(8 * Math.LN10)]);
   const scaled = graph.apply('Div', [graph.apply('Max', [log, floor]), graph.scalar(4 * Math.LN10)]);

@@ -1,5 +1,5 @@
 import type { StoredGguf } from '../models/gguf-reader.ts';
-import { asColumns, BLOCK_VALUES, dequantize, splitBlocks } from '../models/quantize.ts';
+import { asColumns } from '../models/quantize.ts';
 import { Graph, type Value } from '../onnx/graph.ts';
 import type { Floats } from '../onnx/tensor.ts';
 
@@ -9,21 +9,24 @@ export interface Shape {
   readonly layers: number;
 }
 
-/** The accuracy level at which `MatMulNBits` multiplies 8-bit numbers. */
-const IN_BYTES = 4;
+/** The residual stream, as a sum that the next normalisation works out. Each part is a batch of one. */
+export type Stream = readonly [Value, Value];
 
-/**
- * The parts of a transformer, added to a graph with their weights from a GGUF. `rows` says how many go
- * through at once, which decides the quickest way to multiply.
- */
+const EPSILON = 1e-5;
+
+/** The parts of a transformer, added to a graph with their weights from a GGUF. */
 export class Layers {
-  readonly graph = new Graph();
+  readonly graph: Graph;
+  /** Each input of a matrix as bytes, with their scale and zero point. */
+  private readonly quantized = new Map<Value, Value[]>();
 
   constructor(
+    name: string,
     private readonly file: StoredGguf,
     private readonly shape: Shape,
-    private readonly rows: 'many' | 'few',
-  ) {}
+  ) {
+    this.graph = new Graph(name);
+  }
 
   async floats(name: string): Promise<Floats> {
     const { shape, quantized, bytes } = await this.file.read(name);
@@ -31,82 +34,85 @@ export class Layers {
     return { shape, data: new Float32Array(bytes.buffer) };
   }
 
-  async weights(name: string): Promise<Value> {
-    return this.graph.constant(await this.floats(name));
+  weights(name: string): Value {
+    const described = { shape: this.file.shapeOf(name), type: 'Float32Array' } as const;
+    return this.graph.external([described], async () => [(await this.floats(name)).data])[0] as Value;
   }
 
-  async norm(name: string, input: Value): Promise<Value> {
-    const [scale, bias] = [await this.weights(`${name}.weight`), await this.weights(`${name}.bias`)];
-    return this.graph.apply('LayerNormalization', [input, scale, bias]);
+  /** The stream normalised, and as it is. */
+  norm(name: string, stream: Stream): [normed: Value, sum: Value] {
+    const inputs = [...stream, this.weights(`${name}.weight`), this.weights(`${name}.bias`)];
+    const operator = 'com.microsoft.SkipLayerNormalization';
+    return this.graph.applyFor([0, 3], operator, inputs, { epsilon: EPSILON }) as [Value, Value];
   }
 
-  /**
-   * Multiplies in bytes, with one scale for all of `input`. `spiky` says that a few of its numbers dwarf
-   * the rest: they then get a scale for each block, or stay floats.
-   */
-  async linear(name: string, input: Value, { biased = true, spiky = false } = {}): Promise<Value> {
-    const { graph } = this;
-    const bias = biased ? await this.weights(`${name}.bias`) : '';
-    const { shape, quantized, bytes } = await this.file.read(`${name}.weight`);
-    if (!quantized) throw new Error(`its ${name} is not 8-bit`);
-    const [outputs = 0, inputs = 0] = shape;
-    const list = (data: Float32Array) => graph.constant({ shape: [data.length], data });
-    if (spiky && this.rows === 'few') {
-      const { scales, unsigned } = splitBlocks(bytes);
-      const blocks = graph.constant({
-        shape: [outputs, inputs / BLOCK_VALUES, BLOCK_VALUES],
-        data: unsigned,
-      });
-      const form = { K: inputs, N: outputs, bits: 8, block_size: BLOCK_VALUES, accuracy_level: IN_BYTES };
-      return graph.apply('com.microsoft.MatMulNBits', [input, blocks, list(scales), '', '', bias], form);
-    }
-    if (spiky) {
-      return graph.apply('Gemm', [input, graph.constant({ shape, data: dequantize(bytes) }), bias], {
-        transB: 1,
-      });
-    }
-    const { scales, columns } = asColumns(bytes, outputs);
-    const matrix = graph.constant({ shape: [inputs, outputs], data: columns });
-    return graph.apply('com.microsoft.DynamicQuantizeMatMul', [input, matrix, list(scales), '', bias]);
+  /** Multiplies in bytes, with one scale for all of `input`. */
+  linear(name: string, input: Value, { biased = true } = {}): Value {
+    const { graph, file } = this;
+    const [outputs = 0, inputs = 0] = file.shapeOf(`${name}.weight`);
+    const [matrix = '', scales = ''] = graph.external(
+      [
+        { shape: [inputs, outputs], type: 'Int8Array' },
+        { shape: [outputs], type: 'Float32Array' },
+      ],
+      async () => {
+        const { quantized, bytes } = await file.read(`${name}.weight`);
+        if (!quantized) throw new Error(`its ${name} is not 8-bit`);
+        const { columns, scales } = asColumns(bytes, outputs);
+        return [columns, scales];
+      },
+    );
+    if (!this.quantized.has(input))
+      this.quantized.set(input, graph.applyFor([0, 1, 2], 'DynamicQuantizeLinear', [input]));
+    const [bytes = '', scale = '', zero = ''] = this.quantized.get(input) ?? [];
+    const bias = biased ? this.weights(`${name}.bias`) : '';
+    return graph.apply('com.microsoft.MatMulIntegerToFloat', [bytes, matrix, scale, scales, zero, '', bias]);
   }
 
   /** A key and a value for each row of `input`. */
-  async project(name: string, input: Value): Promise<[Value, Value]> {
-    return [await this.linear(`${name}.k`, input, { biased: false }), await this.linear(`${name}.v`, input)];
+  project(name: string, input: Value): [Value, Value] {
+    return [this.linear(`${name}.k`, input, { biased: false }), this.linear(`${name}.v`, input)];
   }
 
-  /** Rows as the batch of one that attention takes. */
-  batch(rows: Value): Value {
-    return this.graph.apply('Reshape', [rows, this.graph.integers(1, -1, this.shape.width)]);
+  /** What the `queries` find. */
+  attend(name: string, queries: Value, [keys = '', values = '']: readonly Value[], mask = ''): Value {
+    const inputs = [queries, keys, values, '', '', mask];
+    const found = this.graph.apply('com.microsoft.MultiHeadAttention', inputs, {
+      num_heads: this.shape.heads,
+    });
+    return this.linear(`${name}.out`, found);
   }
 
-  /** A query for each row of `input`. */
-  query(name: string, input: Value): Promise<Value> {
-    return this.linear(`${name}.q`, input);
-  }
-
-  /** Adds to `stream` what the `queries` find. `keys` and `values` are batches, or split into heads. */
-  async attend(name: string, stream: Value, queries: Value, [keys, values]: readonly Value[], mask = '') {
-    const { graph, shape } = this;
-    const found = graph.apply(
-      'com.microsoft.MultiHeadAttention',
-      [this.batch(queries), keys ?? '', values ?? '', '', '', mask],
-      {
-        num_heads: shape.heads,
-      },
-    );
-    const rows = graph.apply('Reshape', [found, graph.integers(-1, shape.width)]);
-    return graph.apply('Add', [stream, await this.linear(`${name}.out`, rows)]);
-  }
-
-  async feedForward(block: string, stream: Value): Promise<Value> {
+  /**
+   * The same for a few queries into the audio, whose `values` are transposed. A product first copies its right
+   * matrix, so the large ones stand on the left.
+   */
+  attendToAudio(
+    name: string,
+    queries: Value,
+    [keys = '', values = '']: readonly Value[],
+    mask: Value,
+  ): Value {
     const { graph } = this;
-    const normed = await this.norm(`${block}.norm_ffn`, stream);
-    const inner = await this.linear(`${block}.ffn.fc1`, normed, { biased: false });
-    const active = graph.apply('com.microsoft.BiasGelu', [
-      inner,
-      await this.weights(`${block}.ffn.fc1.bias`),
-    ]);
-    return graph.apply('Add', [stream, await this.linear(`${block}.ffn.fc2`, active, { spiky: true })]);
+    const { width, heads } = this.shape;
+    const turned = (value: Value, ...perm: number[]) => graph.apply('Transpose', [value], { perm });
+    const scaled = graph.apply('Mul', [queries, graph.scalar((width / heads) ** -0.5)]);
+    const split = graph.apply('Reshape', [scaled, graph.integers(1, -1, heads, width / heads)]);
+    const scores = turned(graph.apply('MatMul', [keys, turned(split, 0, 2, 3, 1)]), 0, 1, 3, 2);
+    const weights = graph.apply('Softmax', [graph.apply('Add', [scores, mask])]);
+    const found = turned(graph.apply('MatMul', [values, turned(weights, 0, 1, 3, 2)]), 0, 3, 1, 2);
+    return this.linear(`${name}.out`, graph.apply('Reshape', [found, graph.integers(1, -1, width)]));
+  }
+
+  feedForward(block: string, stream: Stream): Stream {
+    const { graph } = this;
+    const [normed, sum] = this.norm(`${block}.norm_ffn`, stream);
+    const inner = this.linear(`${block}.ffn.fc1`, normed, { biased: false });
+    const active = graph.apply('com.microsoft.BiasGelu', [inner, this.weights(`${block}.ffn.fc1.bias`)]);
+    // A few rows dwarf the rest here, so each gets a scale of its own.
+    const peaks = graph.apply('Max', [graph.apply('ReduceMax', [active], { axes: [-1] }), graph.scalar(1)]);
+    const even = graph.apply('Mul', [active, graph.apply('Reciprocal', [peaks])]);
+    const outer = graph.apply('Mul', [this.linear(`${block}.ffn.fc2`, even, { biased: false }), peaks]);
+    return [sum, graph.apply('Add', [outer, this.weights(`${block}.ffn.fc2.bias`)])];
   }
 }

@@ -2,6 +2,7 @@ import { open } from 'node:fs/promises';
 import type { Span } from '../../audio/format.ts';
 import { likeliestOf } from '../language/choice.ts';
 import { readGguf } from '../models/gguf-reader.ts';
+import { loadPrepared } from '../onnx/prepared.ts';
 import {
   type LanguageProbabilities,
   type LoadedModel,
@@ -10,26 +11,35 @@ import {
   SPEECH_RATE,
 } from '../providers/provider.ts';
 import { Aligner, type AlignmentHead } from './aligner.ts';
-import { avgLogprob, beamSearch, type Hypothesis } from './beam-search.ts';
+import { avgLogprob, beamSearch } from './beam-search.ts';
 import { Decoder } from './decoder.ts';
+import { draftTokens, guesser } from './draft.ts';
 import { type Encoded, Encoder, POSITION_SAMPLES, POSITIONS_A_SECOND } from './encoder.ts';
-import { chain, pathTo } from './kv-cache.ts';
+import { Encodings, FULL_WINDOW } from './encodings.ts';
+import { chain } from './kv-cache.ts';
 import { segmentsOf } from './segments.ts';
+import type { Source } from './source.ts';
+import { Speculation } from './speculation.ts';
 import { candidatesAfter, isLooping } from './token-rules.ts';
 import { type Vocabulary, vocabularyOf } from './vocabulary.ts';
 
+/** What differs between the sizes. */
+export interface WhisperSize {
+  /** The cross-attention heads that give word times, from the weights' `generation_config.json`. */
+  readonly alignmentHeads: readonly AlignmentHead[];
+  /** The shortest encoder window that costs no words. */
+  readonly shortestWindowSeconds: number;
+}
+
 interface EncodedPiece {
-  readonly samples: Float32Array;
   readonly audio: Encoded;
   /** The log probabilities after the start token, which tell the language and whether there is speech. */
   readonly first: Float32Array;
 }
 
-const FULL_WINDOW = 30 * POSITIONS_A_SECOND;
-/** The model was trained on full windows. With less than this, or less silence after the speech, it errs more. */
-const SHORTEST_WINDOW = 15 * POSITIONS_A_SECOND;
-const SILENCE_AFTER = 3 * POSITIONS_A_SECOND;
 const BEAM_WIDTH = 3;
+/** Raise it when the same graph gets its weights computed in another way, so that prepared ones are not used. */
+const WEIGHTS_VERSION = 1;
 /** Scripts that the vocabulary spells byte by byte come near this. */
 const MOST_TOKENS_A_SECOND = 24;
 /** OpenAI's test for a window without speech: the model says so, and is unsure of its text. */
@@ -39,6 +49,7 @@ const NO_LANGUAGE = 0.2;
 
 /** One of OpenAI's multilingual Whisper models, from a GGUF of our converter, on ONNX Runtime. One pass at a time. */
 export class Whisper implements LoadedModel {
+  readonly abilities = { aborts: true, paddedToSeconds: 0 };
   private latest: EncodedPiece | undefined;
 
   private constructor(
@@ -46,12 +57,13 @@ export class Whisper implements LoadedModel {
     private readonly encoder: Encoder,
     private readonly decoder: Decoder,
     private readonly aligner: Aligner,
+    private readonly encodings: Encodings,
   ) {}
 
   static async load(
     path: string,
-    alignmentHeads: readonly AlignmentHead[],
-    threads: number,
+    { alignmentHeads, shortestWindowSeconds }: WhisperSize,
+    { threads, preparedIn }: { readonly threads: number; readonly preparedIn: string },
   ): Promise<Whisper> {
     const handle = await open(path);
     try {
@@ -59,16 +71,23 @@ export class Whisper implements LoadedModel {
       const size = (key: string) => file.metadata[`stt.whisper.encoder.${key}`] as number;
       const shape = { width: size('d_model'), heads: size('n_heads'), layers: size('n_layers') };
       const vocabulary = vocabularyOf(file.metadata);
+      const { size: bytes, mtimeMs } = await handle.stat();
+      const identity = [WEIGHTS_VERSION, bytes, mtimeMs].join();
+      const source: Source = {
+        file,
+        shape,
+        load: (graph) => loadPrepared(graph, preparedIn, identity, threads),
+      };
       const loading = [
-        Encoder.load(file, shape, threads),
-        Decoder.load(file, shape, alignmentHeads, threads),
+        Encoder.load(source),
+        Decoder.load(source, alignmentHeads),
         Aligner.load(alignmentHeads, shape.width / shape.heads),
       ] as const;
       const parts = await Promise.all(loading).catch(async (error) => {
         await Promise.allSettled(loading.map(async (part) => (await part).close()));
         throw error;
       });
-      return new Whisper(vocabulary, ...parts);
+      return new Whisper(vocabulary, ...parts, new Encodings(parts[0], shortestWindowSeconds));
     } finally {
       await handle.close();
     }
@@ -78,31 +97,25 @@ export class Whisper implements LoadedModel {
     return [...this.vocabulary.languages.keys()];
   }
 
-  async detectLanguages(
-    { samples, signal }: Piece,
-    spans: readonly Span[],
-  ): Promise<LanguageProbabilities[]> {
-    const { audio, first } = await this.encode(samples, signal);
+  async detectLanguages(piece: Piece, spans: readonly Span[]): Promise<LanguageProbabilities[]> {
+    const { audio, first } = await this.encode(piece);
     if (spans.length === 0) return [this.languagesIn(first)];
-    const rows = await this.decoder.over(audio, signal).predict(
+    const rows = await this.decoder.over(audio, piece.signal).predict(
       spans.map(() => chain([this.vocabulary.start])),
-      spans.map(({ start, end }) => ({
-        start: Math.floor(start * POSITIONS_A_SECOND),
-        end: Math.ceil(end * POSITIONS_A_SECOND),
-      })),
+      {
+        spans: spans.map(({ start, end }) => ({
+          start: Math.floor(start * POSITIONS_A_SECOND),
+          end: Math.ceil(end * POSITIONS_A_SECOND),
+        })),
+      },
     );
     return [first, ...rows].map((row) => this.languagesIn(row));
   }
 
-  async recognize({
-    samples,
-    language: given,
-    prompt: context,
-    isSpeech,
-    signal,
-  }: Piece): Promise<Recognition> {
+  async recognize(piece: Piece): Promise<Recognition> {
+    const { samples, language: given, prompt: context, draft = [], isSpeech, signal } = piece;
     const { vocabulary, decoder } = this;
-    const { audio, first } = await this.encode(samples, signal);
+    const { audio, first } = await this.encode(piece);
     const positions = Math.min(FULL_WINDOW, Math.ceil(samples.length / POSITION_SAMPLES));
     const [likeliest, certainty] = likeliestOf(this.languagesIn(first));
     const language = given ?? likeliest;
@@ -111,28 +124,32 @@ export class Whisper implements LoadedModel {
     if (silent && certainty < NO_LANGUAGE) return { segments: [], language, noSpeechProbability };
     const prompt = this.promptFor(language, context);
     const { predict, queriesAfter } = decoder.over(audio, signal);
-    const best = await beamSearch(predict, {
+    const maxTokens = Math.min(
+      decoder.longest - prompt.length,
+      Math.ceil((positions / POSITIONS_A_SECOND + 1) * MOST_TOKENS_A_SECOND),
+    );
+    const speculation = new Speculation(predict, {
       prompt: chain(prompt),
+      maxTokens,
+      candidatesAfter: (tokens, logprobs) =>
+        candidatesAfter(tokens, logprobs, vocabulary, { positions, count: BEAM_WIDTH }),
+      guess: guesser(draftTokens(draft, vocabulary), vocabulary.firstTimestamp),
+    });
+    const best = await beamSearch((texts) => speculation.expand(texts), {
       end: vocabulary.end,
-      maxTokens: Math.min(
-        decoder.longest - prompt.length,
-        Math.ceil((positions / POSITIONS_A_SECOND + 1) * MOST_TOKENS_A_SECOND),
-      ),
+      maxTokens,
       width: BEAM_WIDTH,
       isLooping: (tokens) => isLooping(tokens, vocabulary),
-      candidates: (tokens, logprobs) =>
-        candidatesAfter(tokens, logprobs, vocabulary, { positions, count: BEAM_WIDTH }),
     });
     const scores = { language, noSpeechProbability };
     if (silent && avgLogprob(best) < UNSURE) return { segments: [], ...scores };
-    const steps = pathTo(best).slice(prompt.length) as Hypothesis[];
-    const texts = steps.filter(({ token }) => token < vocabulary.end);
-    const queries = texts.map(({ parent }) => queriesAfter(parent as Hypothesis));
+    const texts = best.tokens.flatMap((token, at) => (token < vocabulary.end ? at : []));
+    const queries = texts.map((at) => queriesAfter(speculation.nodeOf(best.tokens.slice(0, at))));
     const spans = await this.aligner.run(queries, audio, positions, signal);
-    const tokens = steps.map((step) => ({
-      token: step.token,
-      logprob: step.logprob - (step.parent as Hypothesis).logprob,
-      span: spans[texts.indexOf(step)],
+    const tokens = best.tokens.map((token, at) => ({
+      token,
+      logprob: best.logprobs[at] as number,
+      span: spans[texts.indexOf(at)],
     }));
     return { segments: segmentsOf(tokens, vocabulary, samples.length / SPEECH_RATE), ...scores };
   }
@@ -141,15 +158,12 @@ export class Whisper implements LoadedModel {
     await Promise.all([this.encoder.close(), this.decoder.close(), this.aligner.close()]);
   }
 
-  private async encode(samples: Float32Array, signal: AbortSignal): Promise<EncodedPiece> {
-    if (this.latest?.samples === samples) return this.latest;
-    // The encoder writes over its last result.
-    this.latest = undefined;
-    const positions = Math.ceil(samples.length / POSITION_SAMPLES);
-    const window = Math.min(FULL_WINDOW, Math.max(SHORTEST_WINDOW, positions + SILENCE_AFTER));
-    const audio = await this.encoder.run(samples, window, signal);
+  private async encode({ samples, next, signal }: Piece): Promise<EncodedPiece> {
+    const audio = await this.encodings.of(samples, signal);
+    if (next) this.encodings.begin(next, signal);
+    if (this.latest?.audio === audio) return this.latest;
     const [first] = await this.decoder.over(audio, signal).predict([chain([this.vocabulary.start])]);
-    this.latest = { samples, audio, first: first as Float32Array };
+    this.latest = { audio, first: (first as Float32Array).slice() };
     return this.latest;
   }
 

@@ -51,6 +51,7 @@ export async function run(_: unknown): Promise<void> {
 async function perform(task: Task, providers: Providers, controls: Controls, tell: (news: News) => void) {
   const { signal } = controls.abort;
   if (task.type === 'find') return findSpeech(task.mono, task.sampleRate);
+  if (task.type === 'measure') return (await import('../models/machine.ts')).measureMachine();
   if (task.type === 'transcribe') {
     return providers.use(task.job.settings, (provider) =>
       transcribeJob(task.job, provider, controls.growth, signal, {

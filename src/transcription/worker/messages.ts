@@ -6,6 +6,7 @@ import type { Job, ModelProgress } from '../speech.ts';
 export type Task =
   | { readonly type: 'prepare'; readonly settings: Settings }
   | { readonly type: 'transcribe'; readonly job: Job }
+  | { readonly type: 'measure' }
   | { readonly type: 'find'; readonly mono: Float32Array; readonly sampleRate: number };
 
 /** Said to a task that is under way. */

@@ -5,8 +5,14 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { dirname } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
-import { isInstalled, modelPath } from '../../../src/transcription/models/catalogue.ts';
+import {
+  findModel,
+  isInstalled,
+  type Model,
+  modelPath,
+} from '../../../src/transcription/models/catalogue.ts';
 import { installModel } from '../../../src/transcription/models/install.ts';
+import { startProxy } from '../../support/proxy.ts';
 import { testScope } from '../../support/test-scope.ts';
 
 const NAME = 'parakeet-tdt-0.6b-v3';
@@ -14,18 +20,34 @@ const FILE = Buffer.concat([Buffer.from('GGUF'), randomBytes(400_000)]);
 const install = (name = NAME) => installModel(name, new AbortController().signal);
 const isWhole = () => readFileSync(modelPath(NAME)).equals(FILE);
 
+const MODEL = Object.assign(findModel(NAME) as Model, {
+  files: [{ name: 'weights.gguf', sha256: createHash('sha256').update(FILE).digest('hex') }],
+});
+
 afterEach(() => vi.unstubAllEnvs());
 
 /** A hub with one model, and an empty cache. */
 async function startHub() {
   const scope = testScope();
-  const hub = { body: FILE, status: 200, ranges: true, breakAt: 0, gets: [] as number[], stop() {} };
-  const server = createServer(({ method, url, headers }, response) => {
+  const hub = {
+    body: FILE,
+    status: 200,
+    ranges: true,
+    breakAt: 0,
+    gets: [] as number[],
+    stop() {},
+    movedTo: '',
+    tokens: [] as unknown[],
+    url: '',
+  };
+  const server = createServer(({ url = '', headers }, response) => {
+    hub.tokens.push(headers.authorization);
+    if (hub.movedTo && !url.includes('/moved/'))
+      return response.writeHead(307, { location: `/moved${url}` }).end();
+    if (hub.movedTo) return response.writeHead(302, { location: hub.movedTo + url }).end();
     const known =
-      url === `/handy-computer/${NAME}-gguf/resolve/main/${NAME}-Q8_0.gguf` || url?.includes('/openai/');
-    const sha256 = createHash('sha256').update(FILE).digest('hex');
+      url.endsWith(`/${MODEL.repository}/resolve/${MODEL.revision}/weights.gguf`) || url.includes('/openai/');
     if (!known || hub.status !== 200) return response.writeHead(known ? hub.status : 404).end();
-    if (method === 'HEAD') return response.writeHead(200, { 'x-linked-etag': `"${sha256}"` }).end();
     const from = hub.ranges ? Number(/\d+/.exec(headers.range ?? '0')) : 0;
     hub.gets.push(from);
     response.writeHead(from ? 206 : 200, { 'content-length': hub.body.length - from });
@@ -37,7 +59,8 @@ async function startHub() {
   await once(server, 'listening');
   const close = () => server.close().closeAllConnections();
   scope.defer(close);
-  vi.stubEnv('HF_ENDPOINT', `http://127.0.0.1:${(server.address() as AddressInfo).port}/`);
+  hub.url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+  vi.stubEnv('HF_ENDPOINT', `${hub.url}/`);
   vi.stubEnv('XDG_CACHE_HOME', scope.folder());
   return Object.assign(hub, { close });
 }
@@ -88,4 +111,24 @@ test('tells a fault that may pass from one that needs the user', async () => {
     kind: 'offline',
     message: expect.stringContaining('network'),
   });
+});
+
+test('follows redirects, shows the token to the hub alone, and still checks what arrives', async () => {
+  const store = Object.assign(await startHub(), { body: FILE.subarray(0, -1) });
+  const hub = Object.assign(await startHub(), { movedTo: store.url });
+  vi.stubEnv('HF_TOKEN', 'hf_secret');
+  await expect(install()).rejects.toThrow('arrived damaged');
+  expect([hub.tokens, store.tokens]).toEqual([['Bearer hf_secret', 'Bearer hf_secret'], [undefined]]);
+  store.body = FILE;
+  await install();
+  expect(isWhole()).toBe(true);
+});
+
+test('goes through the proxy when that is the only way out', async () => {
+  const hub = await startHub();
+  const proxy = await startProxy(testScope(), hub.url);
+  vi.stubEnv('HF_ENDPOINT', 'http://hub.invalid');
+  vi.stubEnv('http_proxy', proxy.address);
+  await install();
+  expect([proxy.asked, isWhole()]).toEqual([['hub.invalid'], true]);
 });

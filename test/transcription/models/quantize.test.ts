@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { asColumns, dequantize, quantize, splitBlocks } from '../../../src/transcription/models/quantize.ts';
+import { asColumns, dequantize, quantize } from '../../../src/transcription/models/quantize.ts';
 
 function fromHalf(bits: number): number {
   const [exponent, mantissa] = [bits >> 10, (bits & 1023) / 1024];
@@ -34,7 +34,7 @@ test('every layout of a matrix holds the same numbers', () => {
   fc.assert(
     fc.property(matrix, (values) => {
       const bytes = quantize(values);
-      const [floats, blocks, turned] = [dequantize(bytes), splitBlocks(bytes), asColumns(bytes, rows)];
+      const [floats, turned] = [dequantize(bytes), asColumns(bytes, rows)];
       const within = (limit: (row: number) => number, other: (at: number, row: number) => number) =>
         floats.every((value, at) => {
           const row = Math.floor(at / width);
@@ -42,12 +42,6 @@ test('every layout of a matrix holds the same numbers', () => {
         });
       const step = (row: number) => turned.scales[row] as number;
       expect(within(step, (at) => values[at] as number)).toBe(true);
-      expect(
-        within(
-          () => 0,
-          (at) => ((blocks.unsigned[at] as number) - 128) * (blocks.scales[at >> 5] as number),
-        ),
-      ).toBe(true);
       expect(
         within(
           (row) => step(row) / 2,

@@ -5,7 +5,7 @@ import { languagePrior } from '../../../src/transcription/language/choice.ts';
 import { Channel } from '../../../src/transcription/pipeline/channel.ts';
 import { Scheduler } from '../../../src/transcription/pipeline/decoding/scheduler.ts';
 import { loadSilero } from '../../../src/transcription/pipeline/detection/silero.ts';
-import type { Provider } from '../../../src/transcription/providers/provider.ts';
+import type { Piece, Provider } from '../../../src/transcription/providers/provider.ts';
 import { MAIN } from '../../support/home.ts';
 import { CLIP_RATE, CLIPS, speechSamples } from '../../support/speech.ts';
 
@@ -14,10 +14,17 @@ const never = new AbortController().signal;
 
 const silero = await loadSilero();
 
-function takeHeardBy(recognize: Provider['recognize']) {
+function takeHeardBy(recognize: Provider['recognize'], more: Partial<Provider> = {}) {
   const job = { file: '', growing: true, settings: DEFAULTS, earlier: [] };
-  const channel = new Channel(job, undefined, silero, 29);
-  const provider = { live: true, maxPieceSeconds: 30, languages: [], check: async () => {}, recognize };
+  const channel = new Channel(job, undefined, { silero, rules: (text) => text, windowSeconds: 29 });
+  const provider = {
+    live: true,
+    maxPieceSeconds: 30,
+    languages: [],
+    check: async () => {},
+    recognize,
+    ...more,
+  };
   const [prior, answers] = [languagePrior(DEFAULTS, [], []), {}];
   const passes = new Scheduler({
     job,
@@ -81,4 +88,33 @@ test.each([
   const { all, unclear } = channel.text(seconds, { final: true });
   expect(all.map(({ text }) => text).join('')).toBe(left);
   expect(unclear).toHaveLength(left.includes('Kevin') ? 0 : 1);
+});
+
+test("a drafter hears the speech, and its text is the draft of the provider's pass in the pause", async () => {
+  const drafts: Piece['draft'][] = [];
+  const answer =
+    (text: string) =>
+    async ({ samples, draft }: Piece) => {
+      drafts.push(draft);
+      return { segments: [{ start: 0, end: samples.length / CLIP_RATE, text }] };
+    };
+  const drafter = { live: true, maxPieceSeconds: 30, languages: [], check: async () => {} };
+  const { say, pass, channel } = takeHeardBy(answer(CLIPS.kitchen.text), {
+    drafter: () => ({ ...drafter, recognize: answer('Please remember to buy toffee and') }),
+  });
+  const shown = () =>
+    channel
+      .text(9, { final: false })
+      .all.map(({ text }) => text)
+      .join('');
+  const samples = speechSamples(CLIPS.kitchen, 1);
+  say(samples.slice(0, 2.3 * CLIP_RATE));
+  await pass();
+  expect(shown()).toContain('toffee');
+  say(samples.slice(2.3 * CLIP_RATE));
+  await pass();
+  expect([shown(), drafts.at(-1)?.[0]?.text]).toEqual([
+    CLIPS.kitchen.text,
+    'Please remember to buy toffee and',
+  ]);
 });

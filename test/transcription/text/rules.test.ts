@@ -19,19 +19,19 @@ test.each([
   ],
   [{ shivon: 'Siobhan', it: 'IT' }, "It's Shivon's, 'it' is", "It's Siobhan's, 'IT' is"],
   [{ earshot: 'Earshot' }, "l'earshot d'earshot", "l'Earshot d'Earshot"],
-  [{ um: '' }, 'um so um yes', 'so yes'],
-])('replaces %j', (replacements, text, expected) => {
-  expect(replacing(replacements)(text)).toBe(expected);
+  [{ like: '' }, 'like so like yes', 'so yes'],
+])('replaces %j', async (replacements, text, expected) => {
+  expect((await replacing(replacements))(text)).toBe(expected);
 });
 
 test.each([
   ['Dear Ann, comma, new line. thanks full stop', 'Dear Ann,\nThanks.'],
   ['Is it done? Question mark. yes, period. New paragraph, bye', 'Is it done? Yes.\n\nBye'],
   ['The commander periodically left', 'The commander periodically left'],
-])('turns spoken punctuation in %j into marks', (text, expected) => {
-  expect(userRules({ ...DEFAULTS, 'transcription.spoken_punctuation': true })(text)).toBe(expected);
+])('turns spoken punctuation in %j into marks', async (text, expected) => {
+  expect((await userRules({ ...DEFAULTS, 'transcription.spoken_punctuation': true }))(text)).toBe(expected);
 });
 
-test('leaves spoken punctuation alone by default', () => {
-  expect(userRules(DEFAULTS)('a comma b')).toBe('a comma b');
+test('leaves spoken punctuation alone by default', async () => {
+  expect((await userRules(DEFAULTS))('a comma b')).toBe('a comma b');
 });

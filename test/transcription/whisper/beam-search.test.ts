@@ -1,27 +1,26 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { beamSearch } from '../../../src/transcription/whisper/beam-search.ts';
+import { beamSearch, type Expand } from '../../../src/transcription/whisper/beam-search.ts';
 import { candidatesAfter, isLooping } from '../../../src/transcription/whisper/token-rules.ts';
 
 /** Searches a model of letters, given as the chances of what follows each text. `.` ends a text. */
 async function spell(follows: (text: string) => Record<string, number>, width = 3) {
   const widths: number[] = [];
   const textOf = (tokens: readonly number[]) => String.fromCharCode(...tokens);
-  const predict = async (texts: readonly unknown[]) => {
+  const expand: Expand = async (texts) => {
     widths.push(texts.length);
-    return texts.map(() => new Float32Array());
-  };
-  const { tokens } = await beamSearch(predict, {
-    prompt: { token: 0 },
-    end: '.'.charCodeAt(0),
-    maxTokens: 10,
-    width,
-    isLooping: () => false,
-    candidates: (tokens) =>
+    return texts.map((tokens) =>
       Object.entries(follows(textOf(tokens))).map(([letter, chance]) => ({
         token: letter.charCodeAt(0),
         logprob: Math.log(chance),
       })),
+    );
+  };
+  const { tokens } = await beamSearch(expand, {
+    end: '.'.charCodeAt(0),
+    maxTokens: 10,
+    width,
+    isLooping: () => false,
   });
   return { text: textOf(tokens), widths };
 }

@@ -8,7 +8,7 @@ import { readGguf } from '../../../src/transcription/models/gguf-reader.ts';
 import type { LoadedModel, Piece } from '../../../src/transcription/providers/provider.ts';
 import { TranscribeCpp } from '../../../src/transcription/providers/transcribe-cpp.ts';
 import { vocabularyOf } from '../../../src/transcription/whisper/vocabulary.ts';
-import { Whisper } from '../../../src/transcription/whisper/whisper.ts';
+import { Whisper, type WhisperSize } from '../../../src/transcription/whisper/whisper.ts';
 import { Scope } from '../../support/scope.ts';
 import {
   CLIP_RATE,
@@ -33,7 +33,10 @@ async function hear(samples: Float32Array, more: Partial<Piece> = {}, model: Loa
 
 beforeAll(async () => {
   await ensureModel();
-  whisper = await Whisper.load(path, findModel(TEST_MODEL)?.alignmentHeads ?? [], 2);
+  whisper = await Whisper.load(path, findModel(TEST_MODEL)?.whisper as WhisperSize, {
+    threads: 2,
+    preparedIn: scope.folder(),
+  });
   scope.defer(() => whisper.close());
 });
 afterAll(() => scope.close());
@@ -50,6 +53,14 @@ test('hears what transcribe.cpp hears, in a short window and in a full one', asy
     expect(ours.language).toBe('en');
     expect(ours.segments.at(-1)?.end).toBeLessThanOrEqual(samples.length / CLIP_RATE);
   }
+});
+
+test('a draft, right or wrong, and audio encoded ahead change no word', async () => {
+  const samples = speechSamples(train, 0.4, meeting);
+  const plain = await hear(samples);
+  const wrong = await hear(speechSamples(train, 0.4, winter), { next: samples });
+  for (const { segments: draft } of [wrong, plain])
+    expect((await hear(samples, { draft })).text).toBe(plain.text);
 });
 
 test('times each word within its sentence', async () => {

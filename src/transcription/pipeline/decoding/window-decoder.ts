@@ -111,6 +111,7 @@ export class WindowDecoder {
           : promptFor(this.settings, language, context, { wantsStyle });
       const heard = await this.recognizer.recognize(window, {
         language,
+        expectedLanguage: reviewLanguage('', 0, prior) || undefined,
         prompt,
         wantsProbabilities: prior.spoken.length > 1,
       });

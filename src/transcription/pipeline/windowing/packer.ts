@@ -6,7 +6,7 @@ const LEAD = framesIn(0.7);
 /** The same inside a window. No pause then lasts over half a second, which the model would take for a full stop. */
 const INNER_LEAD = framesIn(0.29);
 /** A window may end this much before it is full, to end at a pause. */
-const EARLY_AT_LONG_PAUSE = framesIn(4);
+const EARLY_AT_LONG_PAUSE_SECONDS = 4;
 const EARLY_AT_BEST_PAUSE = framesIn(8);
 
 /**
@@ -21,9 +21,12 @@ export class Packer {
   private frames: Frame[] = [];
   private lead: Frame[] = [];
   private readonly capacity: number;
+  private readonly enough: number;
 
-  constructor(seconds: number) {
+  /** A window lasts at most `seconds`. Past `enoughSeconds` it ends at a long pause. */
+  constructor(seconds: number, enoughSeconds = seconds - EARLY_AT_LONG_PAUSE_SECONDS) {
     this.capacity = framesIn(seconds);
+    this.enough = framesIn(enoughSeconds);
   }
 
   push(frame: Frame): void {
@@ -33,8 +36,7 @@ export class Packer {
     else if (this.quiet <= END_PAD && this.frames.length > 0) this.frames.push(frame);
     else this.lead = [...this.lead.slice(1 - LEAD), frame];
     if (this.frames.length >= this.capacity) this.closeAt(bestCut(this.frames, this.capacity));
-    else if (this.quiet === LONG_PAUSE && this.frames.length >= this.capacity - EARLY_AT_LONG_PAUSE)
-      this.close();
+    else if (this.quiet === LONG_PAUSE && this.frames.length >= this.enough) this.close();
   }
 
   /** The window that would be closed if the take ended now. */

@@ -1,4 +1,4 @@
-import { energyOf, type Frame, framesIn, holdsSpeech } from '../detection/frames.ts';
+import { energyOf, FRAME_SECONDS, type Frame, framesIn, holdsSpeech } from '../detection/frames.ts';
 
 /** Utterances packed for one pass of the model, with their long pauses shortened. */
 export type Window = readonly Frame[];
@@ -19,6 +19,11 @@ const ALONE_SECONDS = 0.3;
 /** Equal for windows that hold the same audio. */
 export function keyOf(window: Window): string {
   return `${window[0]?.index}-${window.at(-1)?.index}/${window.length}`;
+}
+
+/** On the take's clock. */
+export function startOf(window: Window): number {
+  return (window[0]?.index ?? 0) * FRAME_SECONDS;
 }
 
 /** Whether the window ends in the middle of a word. */

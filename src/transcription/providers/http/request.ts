@@ -1,4 +1,4 @@
-import { errnoOf, reasonOf } from '../../../support/errors.ts';
+import { fetchOnce, networkReason } from '../../../support/network.ts';
 import { formatBytes } from '../../../support/text.ts';
 import { ProviderError } from '../provider.ts';
 import { type Answer, quote, throwIfFailed } from './failure.ts';
@@ -6,18 +6,6 @@ import { inAHurry, type Service } from './service.ts';
 
 /** The longest piece's text, with times for every token, is a few hundred kilobytes. */
 const MAX_ANSWER_BYTES = 8_000_000;
-
-const NETWORK_REASONS: Readonly<Record<string, string>> = {
-  ECONNREFUSED: 'nothing is listening there',
-  ECONNRESET: 'the connection was cut',
-  EPIPE: 'the connection was cut',
-  UND_ERR_SOCKET: 'the connection was cut',
-  UND_ERR_CONNECT_TIMEOUT: 'it did not take the connection',
-  ENOTFOUND: 'its name is not known',
-  EAI_AGAIN: 'its name cannot be looked up',
-  ENETUNREACH: 'there is no network',
-  EHOSTUNREACH: 'there is no route to it',
-};
 
 type Init = RequestInit & { readonly signal: AbortSignal };
 
@@ -50,14 +38,13 @@ export async function exchange(service: Service, url: string, init: Init): Promi
   try {
     init.signal.throwIfAborted();
     // Audio goes only to the address that the user chose.
-    const response = await fetch(url, { ...init, headers, signal: limit.signal, redirect: 'manual' });
+    const response = await fetchOnce(url, { ...init, headers, signal: limit.signal });
     return { status: response.status, headers: response.headers, body: await readBounded(response) };
   } catch (error) {
     if (init.signal.aborted) throw cancelled(service);
     if (limit.signal.aborted)
       throw new ProviderError(`${service.name} did not answer in ${service.timeoutSeconds} s.`, 'offline');
-    const cause = (error as Error).cause ?? error;
-    const reason = NETWORK_REASONS[errnoOf(cause) ?? ''] ?? quote(service, reasonOf(cause));
+    const reason = quote(service, networkReason(error, url));
     throw new ProviderError(`${service.name} is out of reach: ${reason}.`, 'offline');
   } finally {
     clearTimeout(timer);
