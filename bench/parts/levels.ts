@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { createChain, type LevelSettings } from '../../src/audio/dsp/chain.ts';
 import { measureFile } from '../../src/audio/dsp/measure.ts';
 import { DEFAULTS } from '../../src/config/schema.ts';
-import { archiveAudio } from '../../src/session/archive.ts';
+import { archiveAudio } from '../../src/session/sync/archive.ts';
 import { runTool } from '../../src/support/tools.ts';
 import { ffmpegLufs } from '../../test/audio/dsp/ebur128.ts';
 import { CHECKED_HZ, gainDb, microphoneDb, umikText } from '../../test/audio/dsp/response.ts';

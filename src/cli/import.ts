@@ -1,7 +1,7 @@
 import { places } from '../config/places.ts';
 import { importVolumes } from '../ingest/import.ts';
 import type { ImportedRecording, ImportReport } from '../ingest/report.ts';
-import { shortId } from '../session/resolve.ts';
+import { shortId } from '../session/library/resolve.ts';
 import { EarshotError, messageOf } from '../support/errors.ts';
 import { count, formatBytes } from '../support/text.ts';
 import { formatDuration } from '../support/time.ts';

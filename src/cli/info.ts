@@ -2,7 +2,7 @@ import { stat } from 'node:fs/promises';
 import { type Measurement, measureFile } from '../audio/dsp/measure.ts';
 import { openAudio } from '../audio/file.ts';
 import { audioFile } from '../session/layout.ts';
-import type { LibrarySession } from '../session/library.ts';
+import type { LibrarySession } from '../session/library/library.ts';
 import type { Take } from '../session/types.ts';
 import { messageOf } from '../support/errors.ts';
 import { count, formatBytes } from '../support/text.ts';

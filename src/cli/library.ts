@@ -1,7 +1,7 @@
 import stringWidth from 'string-width';
 import { connectIfRunning } from '../engine/client.ts';
-import { type LibrarySession, openLibrary } from '../session/library.ts';
-import { resolveTarget, type Target } from '../session/resolve.ts';
+import { type LibrarySession, openLibrary } from '../session/library/library.ts';
+import { resolveTarget, type Target } from '../session/library/resolve.ts';
 import { EarshotError } from '../support/errors.ts';
 import { printable } from '../support/text.ts';
 import { isoTime } from '../support/time.ts';

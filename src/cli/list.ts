@@ -1,5 +1,5 @@
-import type { LibrarySession } from '../session/library.ts';
-import { shortId } from '../session/resolve.ts';
+import type { LibrarySession } from '../session/library/library.ts';
+import { shortId } from '../session/library/resolve.ts';
 import { formatDuration } from '../support/time.ts';
 import { parseChoice } from './arguments.ts';
 import { type Call, print, warn } from './command.ts';

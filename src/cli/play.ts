@@ -2,7 +2,7 @@ import { openAudio } from '../audio/file.ts';
 import { play } from '../audio/playback.ts';
 import { type Client, connectIfRunning } from '../engine/client.ts';
 import { audioFile } from '../session/layout.ts';
-import type { Target } from '../session/resolve.ts';
+import type { Target } from '../session/library/resolve.ts';
 import type { Take } from '../session/types.ts';
 import { EarshotError } from '../support/errors.ts';
 import { formatDuration } from '../support/time.ts';

@@ -1,4 +1,4 @@
-import { Session } from '../session/session.ts';
+import { Session } from '../session/store/session.ts';
 import { EarshotError, messageOf } from '../support/errors.ts';
 import { count } from '../support/text.ts';
 import { ProviderError } from '../transcription/providers/provider.ts';

@@ -1,5 +1,5 @@
-import { shortId } from '../session/resolve.ts';
-import { type Match, search } from '../session/search.ts';
+import { shortId } from '../session/library/resolve.ts';
+import { type Match, search } from '../session/library/search.ts';
 import { EarshotError } from '../support/errors.ts';
 import { printable } from '../support/text.ts';
 import { formatDuration } from '../support/time.ts';

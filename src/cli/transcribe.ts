@@ -1,6 +1,6 @@
 import { basename, dirname, join, resolve } from 'node:path';
 import { expandPath } from '../config/places.ts';
-import { FORMATS, type Format, formatTranscript } from '../session/formats.ts';
+import { FORMATS, type Format, formatTranscript } from '../session/export/formats.ts';
 import type { Transcript } from '../session/types.ts';
 import { unclearNote } from '../session/unclear.ts';
 import { EarshotError, messageOf, reasonOf } from '../support/errors.ts';

@@ -70,7 +70,7 @@ export async function startEngine(
     { core, bus, settings, peers, speech: createSpeech(log.write) },
     await recoverCrashed(core),
   );
-  const { capture, shelf, texts, recorder } = parts;
+  const { capture, sessions, texts, recorder } = parts;
   capture.apply();
 
   let onEnded = () => {};
@@ -101,7 +101,7 @@ export async function startEngine(
     void compat.update();
   };
 
-  await Promise.all([shelf.markLive(), resumeWork(core, shelf, texts)]);
+  await Promise.all([sessions.markLive(), resumeWork(core, sessions, texts)]);
   texts.queue.advance();
   const removePidFile = await listenForSignals({
     toggle: press('toggle'),

@@ -1,4 +1,4 @@
-import type { Session } from '../session/session.ts';
+import type { Session } from '../session/store/session.ts';
 import type { Speech } from '../transcription/speech.ts';
 import type { Bus } from './bus.ts';
 import { Capture } from './capture/capture.ts';
@@ -9,12 +9,12 @@ import { Player } from './player.ts';
 import { HandsFree } from './recording/hands-free.ts';
 import { Recorder } from './recording/recorder.ts';
 import { Housekeeping } from './sessions/housekeeping.ts';
-import { Shelf } from './sessions/shelf.ts';
+import { OpenSessions } from './sessions/open-sessions.ts';
 import type { Peers } from './socket/peers.ts';
 import { Deliveries } from './text/deliveries.ts';
 import { ModelAdoption } from './text/model-adoption.ts';
 import { Notes } from './text/notes.ts';
-import { Texts } from './text/texts.ts';
+import { Transcripts } from './text/transcripts.ts';
 
 interface Given {
   readonly core: Core;
@@ -25,10 +25,10 @@ interface Given {
 }
 
 export interface Parts extends Given {
-  readonly shelf: Shelf;
+  readonly sessions: OpenSessions;
   readonly housekeeping: Housekeeping;
   readonly deliveries: Deliveries;
-  readonly texts: Texts;
+  readonly texts: Transcripts;
   readonly notes: Notes;
   readonly adoption: ModelAdoption;
   readonly player: Player;
@@ -43,10 +43,10 @@ const PACING_SAMPLES = 2_000_000;
 /** Makes the engine's parts and joins them. Nothing is started. */
 export function createParts(given: Given, recovered: Session | undefined): Parts {
   const { core, peers, speech } = given;
-  const shelf = new Shelf(core, recovered);
-  const housekeeping = new Housekeeping(core, shelf, () => peers.terminals().length > 0);
+  const sessions = new OpenSessions(core, recovered);
+  const housekeeping = new Housekeeping(core, sessions, () => peers.terminals().length > 0);
   const player = new Player(core);
-  const notes = new Notes(core, (session) => shelf.touch(session));
+  const notes = new Notes(core, (session) => sessions.touch(session));
   const deliveries = new Deliveries(core, {
     tuiHasFocus: () => peers.terminals().some((peer) => peer.terminal?.focused),
     copyThroughTui(text) {
@@ -54,10 +54,10 @@ export function createParts(given: Given, recovered: Session | undefined): Parts
       return peers.terminals().length > 0;
     },
   });
-  const texts = new Texts(core, {
+  const texts = new Transcripts(core, {
     speech,
     deliveries,
-    sessionBefore: (session) => shelf.sessionBefore(session),
+    sessionBefore: (session) => sessions.sessionBefore(session),
     onText: (session) => notes.textChanged(session),
   });
   const capture: Capture = new Capture(core, {
@@ -82,13 +82,13 @@ export function createParts(given: Given, recovered: Session | undefined): Parts
     ready: () =>
       recorder.backlog() > PACING_SAMPLES ? recorder.unfinished[0]?.file.drained() : handsFree.checking,
   });
-  const recorder = new Recorder(core, { capture, queue: texts.queue, session: () => shelf.live });
+  const recorder = new Recorder(core, { capture, queue: texts.queue, session: () => sessions.live });
   const handsFree = new HandsFree(core, recorder, speech);
   const adoption = new ModelAdoption(core, given.settings);
   return {
     ...given,
     adoption,
-    shelf,
+    sessions,
     housekeeping,
     deliveries,
     texts,

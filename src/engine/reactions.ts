@@ -4,7 +4,7 @@ import type { Parts } from './parts.ts';
 
 /** Applies changed settings to the parts that do not simply read them as they go. */
 export function applySettings(
-  { core, capture, recorder, handsFree, texts, shelf }: Parts,
+  { core, capture, recorder, handsFree, texts, sessions }: Parts,
   keys: readonly SettingKey[],
 ): void {
   const settings = core.settings();
@@ -12,7 +12,7 @@ export function applySettings(
   capture.apply({ levelsChanged: keys.some((key) => key.startsWith('levels.')) });
   if (keys.some(isConnectionSetting)) texts.queue.restart({ interrupt: true });
   else texts.queue.advance();
-  if (keys.includes('sessions.save_format')) shelf.touch(shelf.live);
+  if (keys.includes('sessions.save_format')) sessions.touch(sessions.live);
   core.emit('settings', { settings });
   core.changed();
 }

@@ -28,7 +28,7 @@ export async function shutDown(parts: Parts, discard: boolean): Promise<void> {
   await texts.stored();
   await Promise.race([deliveries.idle(), sleep(DELIVERY_GRACE_MS)]);
   await Promise.all([parts.speech.close(), parts.notes.close(), parts.adoption.stop()]);
-  await parts.shelf.close();
+  await parts.sessions.close();
 }
 
 async function within(ms: number, done: () => boolean): Promise<void> {

@@ -4,17 +4,17 @@ import type { RecorderState, Status } from './status.ts';
 import { providerStatus } from './text/provider-status.ts';
 
 export function statusOf(parts: Parts, ending: boolean): Status {
-  const { core, shelf, capture, recorder, texts } = parts;
+  const { core, sessions, capture, recorder, texts } = parts;
   const settings = core.settings();
-  const { session_id: id, title, recordings, saved, save_location } = shelf.live.data;
+  const { session_id: id, title, recordings, saved, save_location } = sessions.live.data;
   const take = recorder.current;
   return {
     state: recorder.state,
     pid: process.pid,
     version: VERSION,
     ending,
-    session_dir: shelf.live.dir,
-    session: { id, title, takes: recordings.length, saved, save_location, sync_error: shelf.syncError },
+    session_dir: sessions.live.dir,
+    session: { id, title, takes: recordings.length, saved, save_location, sync_error: sessions.syncError },
     buffered_seconds: capture.bufferedSeconds,
     buffer_seconds: settings.buffer_seconds,
     queued: texts.waiting,

@@ -1,13 +1,13 @@
 import { realpath, rm } from 'node:fs/promises';
 import { expandPath, places } from '../config/places.ts';
 import { type Settings, sessionFolders } from '../config/schema.ts';
-import { openLibrary } from '../session/library.ts';
+import { openLibrary } from '../session/library/library.ts';
 import { EarshotError, messageOf, reasonOf } from '../support/errors.ts';
 import { makeFolder } from '../support/files.ts';
-import { carryOut, describeRecording } from './carry-out.ts';
+import { copyAndJoin, describeRecording } from './copy-and-join.ts';
 import { ejectVolumes } from './eject.ts';
 import { Ledger } from './ledger.ts';
-import { exclusively } from './lock.ts';
+import { exclusively } from '../support/lock.ts';
 import { draftsFolder } from './mirror.ts';
 import type { Variant } from './names.ts';
 import { planImport } from './plan.ts';
@@ -106,7 +106,7 @@ async function mirror(
   }
   await clearLeftovers(ledger.raw, saved);
   await checkSpace(ledger.raw, saved, plan.space);
-  await carryOut(plan, { ...request, ledger, saved, library, report });
+  await copyAndJoin(plan, { ...request, ledger, saved, library, report });
   await fillTree(ledger, settings).then(
     (linked) => Object.assign(report, { linked }),
     (error) => report.problems.push(messageOf(error)),

@@ -3,7 +3,7 @@ import { copyFile, rename, rm } from 'node:fs/promises';
 import { join, parse } from 'node:path';
 import type { WavLayout } from '../audio/wav/header.ts';
 import { audioFile, savedFolderName } from '../session/layout.ts';
-import { Session } from '../session/session.ts';
+import { Session } from '../session/store/session.ts';
 import type { Take } from '../session/types.ts';
 import { exists, makeFolder, namesIn } from '../support/files.ts';
 import { isoTime } from '../support/time.ts';

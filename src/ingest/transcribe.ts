@@ -1,7 +1,7 @@
 import type { Settings } from '../config/schema.ts';
 import { audioFile } from '../session/layout.ts';
-import { type LibrarySession, openLibrary } from '../session/library.ts';
-import { Session } from '../session/session.ts';
+import { type LibrarySession, openLibrary } from '../session/library/library.ts';
+import { Session } from '../session/store/session.ts';
 import type { Take, Transcript } from '../session/types.ts';
 import { messageOf } from '../support/errors.ts';
 import { count } from '../support/text.ts';

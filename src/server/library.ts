@@ -4,7 +4,7 @@ import { places } from '../config/places.ts';
 import { type Settings, sessionFolders } from '../config/schema.ts';
 import { listImportedFiles } from '../ingest/imported.ts';
 import { audioFile } from '../session/layout.ts';
-import { type LibrarySession, openLibrary } from '../session/library.ts';
+import { type LibrarySession, openLibrary } from '../session/library/library.ts';
 import type { Take } from '../session/types.ts';
 import type { Named } from './events.ts';
 import { HttpError } from './http-error.ts';

@@ -4,7 +4,7 @@ import { mkdir, readdir, readFile, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { places } from '../../src/config/places.ts';
-import { Session } from '../../src/session/session.ts';
+import { Session } from '../../src/session/store/session.ts';
 import { COUNTER_RATE, counterSamples, readCounter } from '../support/counter.ts';
 import { fedDaemon, MONO, NO_TEXT, STEREO, tone } from '../support/feed.ts';
 import { Home, MAIN, readSessionFile } from '../support/home.ts';

@@ -1,8 +1,8 @@
 import { copyFile, rename } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { withEditedText } from '../../src/session/edit.ts';
-import { Session } from '../../src/session/session.ts';
+import { withEditedText } from '../../src/session/store/edit.ts';
+import { Session } from '../../src/session/store/session.ts';
 import { Home } from '../support/home.ts';
 import { MockService } from '../support/mock-service.ts';
 import { CLIPS } from '../support/speech.ts';

@@ -2,7 +2,7 @@ import { readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { audioFile, sessionFile } from '../../src/session/layout.ts';
-import { shortId } from '../../src/session/resolve.ts';
+import { shortId } from '../../src/session/library/resolve.ts';
 import { Home } from '../support/home.ts';
 import { makeOmegaSession, makeSession, TONE } from '../support/library.ts';
 import { testScope } from '../support/test-scope.ts';

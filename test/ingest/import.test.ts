@@ -5,7 +5,7 @@ import { beforeEach, expect, test, vi } from 'vitest';
 import { DEFAULTS } from '../../src/config/schema.ts';
 import { type ImportRequest, importVolumes } from '../../src/ingest/import.ts';
 import { listImportedFiles } from '../../src/ingest/imported.ts';
-import { openLibrary } from '../../src/session/library.ts';
+import { openLibrary } from '../../src/session/library/library.ts';
 import { hashesIn, writeNoise } from '../support/card.ts';
 import { testScope } from '../support/test-scope.ts';
 

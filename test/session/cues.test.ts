@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { cuesOf } from '../../src/session/cues.ts';
+import { cuesOf } from '../../src/session/export/cues.ts';
 import type { Segment } from '../../src/session/types.ts';
 
 const laidOut = (...segments: Segment[]) => cuesOf(segments, (speaker) => `[${speaker}] `);

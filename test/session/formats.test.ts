@@ -8,8 +8,8 @@ import {
   formatSession,
   formatTranscript,
   type SessionDocument,
-} from '../../src/session/formats.ts';
-import { timedSegments } from '../../src/session/timing.ts';
+} from '../../src/session/export/formats.ts';
+import { timedSegments } from '../../src/session/export/timing.ts';
 import type { Segment, Take, Transcript } from '../../src/session/types.ts';
 import { testScope } from '../support/test-scope.ts';
 import { describeWith, exec } from '../support/tools.ts';

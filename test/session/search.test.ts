@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { fold, unfolder } from '../../src/session/fold.ts';
+import { fold, unfolder } from '../../src/session/library/fold.ts';
 import { audioFile } from '../../src/session/layout.ts';
-import { type LibrarySession, sessionAt } from '../../src/session/library.ts';
-import { search } from '../../src/session/search.ts';
+import { type LibrarySession, sessionAt } from '../../src/session/library/library.ts';
+import { search } from '../../src/session/library/search.ts';
 import { makeSession } from '../support/library.ts';
 import { testScope } from '../support/test-scope.ts';
 

@@ -2,12 +2,12 @@ import { appendFile, readdir, readFile, rm, stat, writeFile } from 'node:fs/prom
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { withEditedText } from '../../src/session/edit.ts';
+import { withEditedText } from '../../src/session/store/edit.ts';
 import { audioFile, fileSafe, sessionFile } from '../../src/session/layout.ts';
-import { readSession } from '../../src/session/read.ts';
-import { recoverSession } from '../../src/session/recovery.ts';
-import { Session } from '../../src/session/session.ts';
-import { restoreTake, trashTake } from '../../src/session/trash.ts';
+import { readSession } from '../../src/session/store/read.ts';
+import { recoverSession } from '../../src/session/store/recovery.ts';
+import { Session } from '../../src/session/store/session.ts';
+import { restoreTake, trashTake } from '../../src/session/store/deletion.ts';
 import { addTake } from '../support/sessions.ts';
 import { testScope } from '../support/test-scope.ts';
 

@@ -2,7 +2,7 @@ import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { encodeWav } from '../../src/audio/wav/encode.ts';
 import { audioFile, takeStem } from '../../src/session/layout.ts';
-import { Session } from '../../src/session/session.ts';
+import { Session } from '../../src/session/store/session.ts';
 import type { Take, Transcript } from '../../src/session/types.ts';
 import { isoTime } from '../../src/support/time.ts';
 

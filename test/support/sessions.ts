@@ -1,7 +1,7 @@
 import { writeFile } from 'node:fs/promises';
 import { encodeWav } from '../../src/audio/wav/encode.ts';
 import { audioFile, takeStem } from '../../src/session/layout.ts';
-import type { Session } from '../../src/session/session.ts';
+import type { Session } from '../../src/session/store/session.ts';
 import type { Take } from '../../src/session/types.ts';
 
 /** Adds a finished take of one second, with this text if any. */

@@ -1,4 +1,4 @@
-import type { LibrarySession } from '../../session/library.ts';
+import type { LibrarySession } from '../../session/library/library.ts';
 import type { Take } from '../../session/types.ts';
 import { count } from '../../support/text.ts';
 import type { App } from '../state/app.ts';
@@ -11,7 +11,7 @@ import { confirm } from './dialogs.ts';
 import { stopPlayback } from './playback.ts';
 import { askForTitle, askWhereToSave, renameLive, saveLive } from './session.ts';
 
-const loadManage = () => import('../../session/manage.ts');
+const loadManage = () => import('../../session/library/manage.ts');
 const managing = ({ state }: App) => ({ settings: state.settings, live: state.status.session.id });
 
 export const isLive = (state: State, session: LibrarySession) => session.dir === state.status.session_dir;
@@ -27,8 +27,8 @@ export async function openLibrary(app: App): Promise<void> {
 
 export async function loadLibrary(app: App): Promise<void> {
   const [library, { prepareSearch }] = await Promise.all([
-    import('../../session/library.ts'),
-    import('../../session/search.ts'),
+    import('../../session/library/library.ts'),
+    import('../../session/library/search.ts'),
   ]);
   const { sessions, problems } = await library.openLibrary(app.state.settings);
   const before = selectedSession(app.state);

@@ -1,6 +1,6 @@
 import { audioFile } from '../../session/layout.ts';
-import { readTranscript } from '../../session/read.ts';
-import { timedSegments } from '../../session/timing.ts';
+import { readTranscript } from '../../session/store/read.ts';
+import { timedSegments } from '../../session/export/timing.ts';
 import type { Segment, Take } from '../../session/types.ts';
 import type { App } from '../state/app.ts';
 import { browserOf, clamp, isPlaying, playbackSeconds, selectedTake } from '../state/selectors.ts';

@@ -1,6 +1,6 @@
 // Transcribing a whole session again, from the library.
 import type { EngineEvent } from '../../engine/events.ts';
-import type { LibrarySession } from '../../session/library.ts';
+import type { LibrarySession } from '../../session/library/library.ts';
 import { count } from '../../support/text.ts';
 import type { App } from '../state/app.ts';
 import { titleOf } from '../state/library-view.ts';

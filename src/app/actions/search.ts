@@ -42,7 +42,7 @@ export async function openHit(app: App): Promise<void> {
 async function runSearch(app: App): Promise<void> {
   const query = textOf(app.state.library.query);
   const isCurrent = () => textOf(app.state.library.query) === query;
-  const { search } = await import('../../session/search.ts');
+  const { search } = await import('../../session/library/search.ts');
   const { sessions, result: shown } = app.state.library;
   if (!sessions || !isCurrent()) return;
   const result = await search(sessions, query, { limit: MAX_MATCHES });

@@ -1,5 +1,5 @@
 import { copyText } from '../../output/clipboard/copy.ts';
-import { readTranscript } from '../../session/read.ts';
+import { readTranscript } from '../../session/store/read.ts';
 import type { Take } from '../../session/types.ts';
 import { count } from '../../support/text.ts';
 import { transcriptWindow } from '../draw/transcript.ts';

@@ -1,4 +1,4 @@
-import type { LibrarySession } from '../../session/library.ts';
+import type { LibrarySession } from '../../session/library/library.ts';
 import * as library from '../actions/library.ts';
 import { stepOf } from '../actions/pages.ts';
 import { repeatSession } from '../actions/repeat.ts';

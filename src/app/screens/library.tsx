@@ -1,5 +1,5 @@
 import { Box } from 'ink';
-import type { LibrarySession } from '../../session/library.ts';
+import type { LibrarySession } from '../../session/library/library.ts';
 import { count } from '../../support/text.ts';
 import { formatDuration } from '../../support/time.ts';
 import { isLive, selectedSession } from '../actions/library.ts';

@@ -1,4 +1,4 @@
-import type { Match } from '../../session/search.ts';
+import type { Match } from '../../session/library/search.ts';
 import { formatDuration } from '../../support/time.ts';
 import { Lines } from '../components/lines.tsx';
 import { Panel } from '../components/panel.tsx';

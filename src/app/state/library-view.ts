@@ -1,5 +1,5 @@
-import type { LibrarySession } from '../../session/library.ts';
-import type { SearchResult } from '../../session/search.ts';
+import type { LibrarySession } from '../../session/library/library.ts';
+import type { SearchResult } from '../../session/library/search.ts';
 import { type Entry, entryOf } from '../text/entry.ts';
 
 export interface LibraryView {

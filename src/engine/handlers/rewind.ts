@@ -96,11 +96,11 @@ export function rewindHandlers(parts: Parts): Handlers<Names> {
   };
 }
 
-function waveformOf({ shelf }: Parts, timeline: Timeline): Waveform {
+function waveformOf({ sessions }: Parts, timeline: Timeline): Waveform {
   const { ring, stepFrames } = timeline;
   const first = Math.ceil(ring.start / stepFrames);
   const start = timeline.seconds(Math.min(ring.end, first * stepFrames));
-  const kept = shelf.live.data.recordings.flatMap((take) => {
+  const kept = sessions.live.data.recordings.flatMap((take) => {
     if (take.timeline?.id !== timeline.id || take.status === 'recording') return [];
     const from = timeline.seconds(take.timeline.start);
     return from + take.duration_seconds > start ? { start: from, end: from + take.duration_seconds } : [];

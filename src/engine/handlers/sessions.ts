@@ -2,10 +2,10 @@ import { join } from 'node:path';
 import { expandPath } from '../../config/places.ts';
 import { sessionFolders } from '../../config/schema.ts';
 import { SCRATCH_NAME } from '../../session/layout.ts';
-import { readSession } from '../../session/read.ts';
-import { type SaveRequest, saveSession } from '../../session/save.ts';
-import { findSavedCopy } from '../../session/saved-copy.ts';
-import type { Session } from '../../session/session.ts';
+import { readSession } from '../../session/store/read.ts';
+import { type SaveRequest, saveSession } from '../../session/sync/save.ts';
+import { findSavedCopy } from '../../session/sync/saved-copy.ts';
+import type { Session } from '../../session/store/session.ts';
 import { inTurn } from '../../support/coalesce.ts';
 import { exists } from '../../support/files.ts';
 import { repeatableTakes } from '../../transcription/queue/repeatable.ts';
@@ -17,24 +17,24 @@ import type { Handlers } from '../socket/request.ts';
 export function sessionHandlers(
   parts: Parts,
 ): Handlers<'save' | 'rename' | 'new' | 'open' | 'takes' | 'note' | 'retranscribe_session'> {
-  const { core, shelf, recorder, texts, notes } = parts;
+  const { core, sessions, recorder, texts, notes } = parts;
   const turn = inTurn();
 
   const save = async (request: SaveRequest) => {
     await recorder.settled();
-    const { location, warnings } = await saveSession(shelf.live, core.settings(), request).finally(() =>
-      shelf.markLive(),
+    const { location, warnings } = await saveSession(sessions.live, core.settings(), request).finally(() =>
+      sessions.markLive(),
     );
     for (const warning of warnings) core.notices.say('warning', warning);
     return { save_location: location };
   };
 
   const switchTo = async (next: Session, discard = false) => {
-    const old = shelf.live;
+    const old = sessions.live;
     endLiveWork(parts, discard);
-    shelf.replaceLive(next);
-    await Promise.all([shelf.markLive(), recorder.settled()]);
-    await shelf.leave(old);
+    sessions.replaceLive(next);
+    await Promise.all([sessions.markLive(), recorder.settled()]);
+    await sessions.leave(old);
     core.notices.clear('recovered');
     return { session_dir: next.dir };
   };
@@ -44,34 +44,34 @@ export function sessionHandlers(
     // While the saved copy's drive is away, saving would make a second copy.
     rename: ({ title }) =>
       turn(async () => {
-        if (await findSavedCopy(shelf.live.data)) await save({ title });
-        else await shelf.live.rename(title);
+        if (await findSavedCopy(sessions.live.data)) await save({ title });
+        else await sessions.live.rename(title);
       }),
-    new: ({ discard }) => turn(() => switchTo(shelf.blank(), discard)),
+    new: ({ discard }) => turn(() => switchTo(sessions.blank(), discard)),
     open: ({ dir }) =>
       turn(async () => {
         const folder = await workingFolder(parts, expandPath(dir));
-        if (folder === shelf.live.dir) return { session_dir: folder };
-        const busy = shelf.holds(folder);
-        const session = await shelf.open(folder);
+        if (folder === sessions.live.dir) return { session_dir: folder };
+        const busy = sessions.holds(folder);
+        const session = await sessions.open(folder);
         if (!busy) await mend(core, session);
         const reply = await switchTo(session);
         if (!busy) texts.resume(session);
         return reply;
       }),
     takes: () => ({
-      session: shelf.live.data.session_id,
-      session_dir: shelf.live.dir,
-      takes: shelf.live.data.recordings,
+      session: sessions.live.data.session_id,
+      session_dir: sessions.live.dir,
+      takes: sessions.live.data.recordings,
     }),
     async retranscribe_session({ dir }) {
       const folder = await workingFolder(parts, expandPath(dir));
-      const found = await repeatableTakes(await shelf.open(folder));
-      const session = await shelf.open(folder);
+      const found = await repeatableTakes(await sessions.open(folder));
+      const session = await sessions.open(folder);
       for (const take of found.takes) texts.request(session, take, { silent: true });
       return { session: session.data.session_id, ...found };
     },
-    note: () => notes.write(shelf.live),
+    note: () => notes.write(sessions.live),
   };
 }
 

@@ -1,6 +1,6 @@
 import type { Clip } from '../../audio/ring.ts';
 import type { Timeline } from '../../audio/timeline.ts';
-import type { Session } from '../../session/session.ts';
+import type { Session } from '../../session/store/session.ts';
 import type { TakeKind } from '../../session/types.ts';
 import { EarshotError } from '../../support/errors.ts';
 import type { Queue } from '../../transcription/queue/queue.ts';

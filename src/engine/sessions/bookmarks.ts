@@ -3,8 +3,8 @@ import { basename, dirname, join } from 'node:path';
 import { places } from '../../config/places.ts';
 import { type Settings, sessionFolders } from '../../config/schema.ts';
 import { SCRATCH_NAME } from '../../session/layout.ts';
-import { type ScratchSession, scratchSessions } from '../../session/prune.ts';
-import { readSession } from '../../session/read.ts';
+import { type ScratchSession, scratchSessions } from '../../session/sync/prune.ts';
+import { readSession } from '../../session/store/read.ts';
 import { makeFolder, readText, writeAtomic } from '../../support/files.ts';
 
 // What one engine leaves for the next about its sessions. A failure to write these stops nothing.

@@ -1,9 +1,9 @@
 import { statfs } from 'node:fs/promises';
 import { sessionFolders } from '../../config/schema.ts';
-import { GRACE_DAYS, markWarned, prune, type ScratchSession, scratchSessions } from '../../session/prune.ts';
+import { GRACE_DAYS, markWarned, prune, type ScratchSession, scratchSessions } from '../../session/sync/prune.ts';
 import { count, formatBytes } from '../../support/text.ts';
 import type { Core } from '../core.ts';
-import type { Shelf } from './shelf.ts';
+import type { OpenSessions } from './open-sessions.ts';
 
 const PRUNE_EVERY_MS = 6 * 3_600_000;
 const DISK_EVERY_MS = 20_000;
@@ -18,7 +18,7 @@ export class Housekeeping {
 
   constructor(
     private readonly core: Core,
-    private readonly shelf: Shelf,
+    private readonly sessions: OpenSessions,
     private readonly hasScreen: () => boolean,
   ) {}
 
@@ -44,7 +44,7 @@ export class Housekeeping {
     const days = settings['sessions.auto_cleanup_days'];
     const doomed: ScratchSession[] = [];
     for await (const session of scratchSessions(sessionFolders(settings).scratch)) {
-      if (session.dir === this.shelf.live.dir) continue;
+      if (session.dir === this.sessions.live.dir) continue;
       if ((await prune(session, days).catch(() => 'kept')) === 'needs_warning') doomed.push(session);
     }
     this.doomed = doomed;
@@ -56,7 +56,7 @@ export class Housekeeping {
   }
 
   private async checkDisk(): Promise<void> {
-    const disk = await statfs(this.shelf.live.dir).catch(() => undefined);
+    const disk = await statfs(this.sessions.live.dir).catch(() => undefined);
     const free = disk?.blocks ? disk.bavail * disk.bsize : Infinity;
     const low = free < LOW_DISK_BYTES;
     if (low && this.lowDiskBytes === null) {

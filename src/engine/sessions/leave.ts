@@ -1,8 +1,8 @@
 import type { Parts } from '../parts.ts';
 
 /** Ends the work on the live session, at once. With `discard` its take in progress and its queued work are dropped. */
-export function endLiveWork({ recorder, texts, notes, shelf }: Parts, discard: boolean): void {
-  const session = shelf.live;
+export function endLiveWork({ recorder, texts, notes, sessions }: Parts, discard: boolean): void {
+  const session = sessions.live;
   if (!discard || session.isSavedFolder) return void recorder.stop();
   session.isDiscarded = true;
   recorder.drop('its session was discarded');

@@ -1,17 +1,17 @@
 import { basename } from 'node:path';
 import { sessionFolders } from '../../config/schema.ts';
-import type { ScratchSession } from '../../session/prune.ts';
-import { recoverSession } from '../../session/recovery.ts';
-import { isWhollySaved } from '../../session/saved-copy.ts';
-import { Session } from '../../session/session.ts';
+import type { ScratchSession } from '../../session/sync/prune.ts';
+import { recoverSession } from '../../session/store/recovery.ts';
+import { isWhollySaved } from '../../session/sync/saved-copy.ts';
+import { Session } from '../../session/store/session.ts';
 import { messageOf } from '../../support/errors.ts';
 import { exists, namesIn } from '../../support/files.ts';
 import { count } from '../../support/text.ts';
 import { formatDuration } from '../../support/time.ts';
 import type { Core } from '../core.ts';
-import type { Texts } from '../text/texts.ts';
+import type { Transcripts } from '../text/transcripts.ts';
 import { crashedSessionDir, workedSessions } from './bookmarks.ts';
-import { hasWork, type Shelf } from './shelf.ts';
+import { hasWork, type OpenSessions } from './open-sessions.ts';
 
 const QUICK_SCAN_SESSIONS = 30;
 const SCAN_DELAY_MS = 1000;
@@ -40,20 +40,20 @@ export async function recoverCrashed(core: Core): Promise<Session | undefined> {
  * Takes up all that earlier engines left undone, so that the first status counts it. A long scratch
  * folder is searched in the background instead, or it would hold up the first frame.
  */
-export async function resumeWork(core: Core, shelf: Shelf, texts: Texts): Promise<void> {
-  const { live } = shelf;
+export async function resumeWork(core: Core, sessions: OpenSessions, texts: Transcripts): Promise<void> {
+  const { live } = sessions;
   const isLong = (await namesIn(sessionFolders(core.settings()).scratch)).length > QUICK_SCAN_SESSIONS;
-  if (isLong) setTimeout(() => void resumeEarlier(core, shelf, texts), SCAN_DELAY_MS);
-  else await resumeEarlier(core, shelf, texts);
+  if (isLong) setTimeout(() => void resumeEarlier(core, sessions, texts), SCAN_DELAY_MS);
+  else await resumeEarlier(core, sessions, texts);
   texts.resume(live);
 }
 
 /** Takes up what earlier engines left undone in other sessions: texts, deliveries, syncs and repairs. */
-async function resumeEarlier(core: Core, shelf: Shelf, texts: Texts): Promise<void> {
-  for (const { dir, rebuilt } of await unfinishedSessions(core, shelf.live.dir)) {
-    if (shelf.holds(dir)) continue;
+async function resumeEarlier(core: Core, sessions: OpenSessions, texts: Transcripts): Promise<void> {
+  for (const { dir, rebuilt } of await unfinishedSessions(core, sessions.live.dir)) {
+    if (sessions.holds(dir)) continue;
     try {
-      const session = await shelf.open(dir);
+      const session = await sessions.open(dir);
       await mend(core, session);
       texts.resume(session);
       if (rebuilt)

@@ -1,5 +1,5 @@
-import type { Session } from '../../session/session.ts';
-import { syncSession } from '../../session/sync.ts';
+import type { Session } from '../../session/store/session.ts';
+import { syncSession } from '../../session/sync/sync.ts';
 import { coalesce } from '../../support/coalesce.ts';
 import { messageOf } from '../../support/errors.ts';
 import { exists } from '../../support/files.ts';

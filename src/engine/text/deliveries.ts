@@ -1,7 +1,7 @@
 import type { Delivery, OutputContext, OutputName } from '../../output/output.ts';
 import { OUTPUTS } from '../../output/outputs.ts';
 import { audioFile } from '../../session/layout.ts';
-import type { Session } from '../../session/session.ts';
+import type { Session } from '../../session/store/session.ts';
 import type { DeliveryRecord, Take } from '../../session/types.ts';
 import { inTurn } from '../../support/coalesce.ts';
 import { messageOf } from '../../support/errors.ts';

@@ -1,12 +1,12 @@
 import { join } from 'node:path';
 import type { WrittenNote } from '../../output/note/note.ts';
-import type { Session } from '../../session/session.ts';
+import type { Session } from '../../session/store/session.ts';
 import { inTurn } from '../../support/coalesce.ts';
 import { messageOf } from '../../support/errors.ts';
 import { exists } from '../../support/files.ts';
 import type { Core } from '../core.ts';
 
-/** Texts come in runs, and each note may cost requests to a model. */
+/** Transcripts come in runs, and each note may cost requests to a model. */
 const SETTLE_MS = 1500;
 /** How long a quit waits for the model. The note is then written without it. */
 const CLOSING_MS = 15_000;

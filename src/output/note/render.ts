@@ -1,5 +1,5 @@
 import { stringify } from 'yaml';
-import { escapeMarkdown } from '../../session/formats.ts';
+import { escapeMarkdown } from '../../session/export/formats.ts';
 import type { SessionData } from '../../session/types.ts';
 import { printable } from '../../support/text.ts';
 import { formatDuration } from '../../support/time.ts';

@@ -1,4 +1,4 @@
-import { turnsOf } from '../../session/timing.ts';
+import { turnsOf } from '../../session/export/timing.ts';
 import type { SessionData } from '../../session/types.ts';
 
 export interface SpokenTake {

@@ -1,8 +1,8 @@
 import * as z from 'zod/mini';
 import type { Settings } from '../../config/schema.ts';
 import { listImportedFiles } from '../../ingest/imported.ts';
-import { openLibrary } from '../../session/library.ts';
-import { search } from '../../session/search.ts';
+import { openLibrary } from '../../session/library/library.ts';
+import { search } from '../../session/library/search.ts';
 import { sendClip } from '../clip.ts';
 import { amount, optional, seconds, words } from '../fields.ts';
 import { HttpError } from '../http-error.ts';

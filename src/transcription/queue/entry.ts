@@ -1,6 +1,6 @@
 import type { Settings } from '../../config/schema.ts';
 import { audioFile } from '../../session/layout.ts';
-import type { Session } from '../../session/session.ts';
+import type { Session } from '../../session/store/session.ts';
 import type { Take, Transcript } from '../../session/types.ts';
 import type { JobListeners, RunningJob, Speech } from '../speech.ts';
 import { AwaitedText } from './awaited-text.ts';

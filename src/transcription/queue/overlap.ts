@@ -1,4 +1,4 @@
-import type { Session } from '../../session/session.ts';
+import type { Session } from '../../session/store/session.ts';
 import type { Take } from '../../session/types.ts';
 import { type EarlierTake, OVERRUN_SECONDS } from '../speech.ts';
 

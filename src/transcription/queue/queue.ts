@@ -1,5 +1,5 @@
 import type { Settings } from '../../config/schema.ts';
-import type { Session } from '../../session/session.ts';
+import type { Session } from '../../session/store/session.ts';
 import { messageOf } from '../../support/errors.ts';
 import { ProviderError } from '../providers/provider.ts';
 import type { JobListeners, Speech } from '../speech.ts';

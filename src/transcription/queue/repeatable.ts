@@ -1,5 +1,5 @@
 import { audioFile } from '../../session/layout.ts';
-import type { Session } from '../../session/session.ts';
+import type { Session } from '../../session/store/session.ts';
 import { exists } from '../../support/files.ts';
 
 /** The takes that can be transcribed again, and apart from them those whose text the user has corrected. */

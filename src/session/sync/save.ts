@@ -1,0 +1,92 @@
+import { access, constants, cp, rename, rm, rmdir } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { expandPath } from '../../config/places.ts';
+import { type Settings, sessionFolders } from '../../config/schema.ts';
+import { EarshotError, errnoOf, reasonOf } from '../../support/errors.ts';
+import { exists, makeFolder, namesIn } from '../../support/files.ts';
+import { savedFolderName } from '../layout.ts';
+import { findSavedCopy, sessionIdIn } from './saved-copy.ts';
+import { rememberSavedFolder } from '../library/roots.ts';
+import type { Session } from '../store/session.ts';
+import { copyInto, withSavedFolder } from './sync.ts';
+
+export interface SaveRequest {
+  /** Undefined keeps the title. */
+  readonly title?: string;
+  /** The folder to save into. Undefined is where the session was saved before, or else the default. */
+  readonly to?: string;
+}
+
+/** Saves a session. It has one saved folder however often it is saved: a new title or place moves it. */
+export function saveSession(
+  session: Session,
+  settings: Settings,
+  request: SaveRequest = {},
+): Promise<{ location: string; warnings: string[] }> {
+  return withSavedFolder(session, async () => {
+    const title = request.title === undefined ? session.data.title : request.title.trim() || null;
+    const before = session.isSavedFolder ? session.dir : await findSavedCopy(session.data);
+    const parent = request.to
+      ? expandPath(request.to)
+      : before
+        ? dirname(before)
+        : sessionFolders(settings).saved;
+    // The only copy cannot move while its files are in use. A new title then leaves its folder's name.
+    const inUse =
+      session.isSavedFolder &&
+      session.data.recordings.some(({ status }) => status === 'recording' || status === 'queued');
+    if (inUse && parent !== dirname(session.dir)) {
+      throw new EarshotError(
+        'The session cannot move while a take is recorded or queued. Save it there afterwards.',
+      );
+    }
+    const wanted = join(parent, savedFolderName({ ...session.data, title }));
+    const location = inUse ? session.dir : await freePlace(session, wanted, before);
+    try {
+      if (!before) await removeFalseStarts(session, parent).then(() => makeFolder(location));
+      else if (before !== location) await move(before, location);
+      await access(location, constants.W_OK);
+    } catch (error) {
+      throw new EarshotError(`Cannot save into ${parent}: ${reasonOf(error)}. Choose another folder.`);
+    }
+    await rememberSavedFolder(parent).catch(() => {});
+    if (session.isSavedFolder) {
+      session.dir = location;
+      await session.update({ title, save_location: location });
+      return { location, warnings: [] };
+    }
+    // A full scratch disk is the best reason to save elsewhere, so it must not stop the copy.
+    await session.update({ title, save_location: location }).catch(() => {});
+    return { location, warnings: await copyInto(session, location, settings['sessions.save_format']) };
+  });
+}
+
+/** Two sessions may begin in the same second. */
+async function freePlace(session: Session, wanted: string, before: string | undefined): Promise<string> {
+  for (let attempt = 1; ; attempt++) {
+    const place = attempt === 1 ? wanted : `${wanted}_${attempt}`;
+    if (place === before || !(await exists(place))) return place;
+    if (!before && [undefined, session.data.session_id].includes(await sessionIdIn(place))) return place;
+  }
+}
+
+/** A first save that was cut off leaves an empty folder that nothing refers to. */
+async function removeFalseStarts({ data }: Session, parent: string): Promise<void> {
+  const untitled = savedFolderName({ ...data, title: null });
+  for (const name of await namesIn(parent))
+    if (name.startsWith(untitled)) await rmdir(join(parent, name)).catch(() => {});
+}
+
+async function move(from: string, to: string): Promise<void> {
+  await makeFolder(dirname(to));
+  try {
+    await rename(from, to);
+  } catch (error) {
+    if (errnoOf(error) !== 'EXDEV') throw error;
+    await cp(from, to, { recursive: true, preserveTimestamps: true }).catch(async (failure) => {
+      await rm(to, { recursive: true, force: true });
+      throw failure;
+    });
+    await rm(from, { recursive: true }).catch(() => {});
+  }
+}
