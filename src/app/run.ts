@@ -28,7 +28,8 @@ export async function runApp(
   leave: AbortSignal,
   onStart?: (app: App) => void,
 ): Promise<Ending> {
-  const quit = () => void host.quit().catch(() => {});
+  // With the terminal gone, nobody could be asked.
+  const quit = () => void host.quit({ force: true }).catch(() => {});
   const tty = new Tty((inputs) => dispatch(inputs), quit);
   const display = new Display(
     (text) => tty.write(text),
@@ -38,10 +39,10 @@ export async function runApp(
   const ending = { expected: false, left: false, discarded: false };
   const host: Host = {
     ownsEngine: owned,
-    async quit({ discard = false } = {}) {
+    async quit({ discard = false, force = false } = {}) {
+      if (owned) await client.request('quit', { discard, force });
       Object.assign(ending, { expected: true, left: !owned, discarded: discard });
-      if (owned) await client.request('quit', { discard });
-      else client.close();
+      if (!owned) client.close();
     },
     lend: (borrower) => tty.lend(borrower).finally(host.redraw),
     copy: (text) => tty.copy(text),

@@ -1,9 +1,10 @@
 import { lstat, writeFile } from 'node:fs/promises';
 import { extname } from 'node:path';
 import { expandPath } from '../config/places.ts';
-import { readDocument, transcriptOf } from '../session/export/document.ts';
+import { readDocument } from '../session/export/document.ts';
 import { FORMATS, type Format, formatSession, formatTranscript } from '../session/export/formats.ts';
 import { shortId, type Target } from '../session/library/resolve.ts';
+import { transcriptOf } from '../session/store/transcript-file.ts';
 import { EarshotError, reasonOf } from '../support/errors.ts';
 import { writeAtomic } from '../support/files.ts';
 import { count } from '../support/text.ts';

@@ -33,7 +33,7 @@ export async function liveSession(): Promise<string | undefined> {
 }
 
 /** A session as `--json` gives it. */
-export function summaryOf({ takes, ...session }: LibrarySession, live: string | undefined) {
+export function summaryOf({ takes, versions: _, ...session }: LibrarySession, live: string | undefined) {
   return { ...session, live: session.id === live, take_count: takes.length };
 }
 

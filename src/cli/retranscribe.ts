@@ -1,4 +1,8 @@
+import { idOf } from '../session/layout.ts';
+import { keepText, restoreText } from '../session/store/deletion.ts';
 import { Session } from '../session/store/session.ts';
+import { syncSession } from '../session/sync/sync.ts';
+import type { Take } from '../session/types.ts';
 import { EarshotError, messageOf } from '../support/errors.ts';
 import { count } from '../support/text.ts';
 import { ProviderError } from '../transcription/providers/provider.ts';
@@ -11,7 +15,7 @@ import { progressBar } from './progress.ts';
 import { settingsFor } from './settings.ts';
 
 /** It has a worker of its own, so a running engine's takes never wait for it. */
-export async function run(call: Call<{ force?: boolean }>): Promise<void> {
+export async function run(call: Call<{ force?: boolean; undo?: boolean }>): Promise<void> {
   const target = await targetOf(call);
   if (!target.session)
     throw new EarshotError(
@@ -20,8 +24,24 @@ export async function run(call: Call<{ force?: boolean }>): Promise<void> {
     );
   const settings = await settingsFor(call);
   const session = await Session.open(target.session.dir);
+  const sync = (thorough: boolean) =>
+    syncSession(session, settings['sessions.save_format'], { thorough }).catch((error) =>
+      warn(messageOf(error)),
+    );
+  await sync(true);
+  const isWanted = (take: number) => !target.take || idOf(session.take(take) as Take) === idOf(target.take);
+  if (call.options.undo) {
+    const restored: number[] = [];
+    for (const row of session.data.recordings)
+      if (isWanted(row.take) && (await restoreText(session, row))) restored.push(row.take);
+    await sync(false);
+    return print(
+      call,
+      { session: session.data.session_id, restored },
+      `Brought back the earlier text of ${count(restored.length, 'take')}.`,
+    );
+  }
   const found = await repeatableTakes(session);
-  const isWanted = (take: number) => !target.take || take === target.take.take;
   const corrected = call.options.force ? [] : found.corrected.filter(isWanted);
   const takes = [...found.takes, ...found.corrected]
     .filter((take) => isWanted(take) && !corrected.includes(take))
@@ -44,7 +64,10 @@ export async function run(call: Call<{ force?: boolean }>): Promise<void> {
       entry.finish();
       try {
         const result = await entry.run(speech, settings, { onProgress }, async () => undefined);
-        if (result) await session.setTranscript(take, result.transcript);
+        await session.refresh();
+        if (!result || entry.isOvertaken) continue;
+        await keepText(session, session.take(take) as Take);
+        await session.setTranscript(take, result.transcript);
         transcribed.push(take);
       } catch (error) {
         // A fault of the provider would meet every other take too.
@@ -58,6 +81,7 @@ export async function run(call: Call<{ force?: boolean }>): Promise<void> {
   } finally {
     bar.clear();
     await speech.close();
+    await sync(false);
   }
   const left =
     corrected.length > 0

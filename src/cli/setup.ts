@@ -4,11 +4,12 @@ import { currentDesktop, TARGET_NAMES, TARGETS, type Target } from '../desktop/s
 import { EarshotError, messageOf } from '../support/errors.ts';
 import { parseChoice } from './arguments.ts';
 import { type Call, print, warn } from './command.ts';
-import { settingsFor } from './settings.ts';
+import { changeSettings, settingsFor } from './settings.ts';
 
 interface Options {
   readonly install?: boolean;
   readonly uninstall?: boolean;
+  readonly newEachDay?: boolean;
 }
 
 interface Result extends Partial<Plan> {
@@ -24,7 +25,8 @@ export async function run(call: Call<Options>): Promise<void> {
     );
   }
   const targets = chooseTargets(call);
-  const wishes = wishesFrom(await settingsFor(call));
+  const settings = await settingsFor(call);
+  const wishes = wishesFrom(settings);
   const results: Result[] = [];
   for (const target of targets) {
     try {
@@ -36,6 +38,14 @@ export async function run(call: Call<Options>): Promise<void> {
   }
   const done = results.filter(({ error }) => !error);
   print(call, { targets: results }, done.map(describe).join('\n\n'));
+  const hasService = done.some(({ target, state }) => target === 'systemd' && state !== 'uninstalled');
+  if (call.options.newEachDay) await changeSettings({ 'sessions.new_each_day': true });
+  else if (hasService && !settings['sessions.new_each_day'] && !call.json)
+    print(
+      call,
+      undefined,
+      '\nA service runs for weeks. For a session a day, add --new-each-day, or set sessions.new_each_day.',
+    );
   for (const { target, error } of results) if (error) warn(`earshot: ${target}: ${error}`);
   if (done.length < results.length) process.exitCode = 1;
   else if (done[0]?.state === 'shown' && !call.json) {

@@ -7,6 +7,8 @@ export interface Field<Value = unknown> {
   readonly help: string;
   /** What a right value looks like, to follow "expected". */
   readonly expects: string;
+  /** Audio or words are sent there, so a value that cannot be read must not give way to the default. */
+  readonly isAddress?: boolean;
   readonly choices?: readonly (string | number)[];
   /** Takes the JSON value, or the same thing typed as text. */
   readonly schema: z.ZodMiniType<Value>;
@@ -25,6 +27,18 @@ export function number(initial: number, [min, max]: readonly [number, number], h
     typeof value === 'string' && value.trim() ? Number(value.replace('\u2212', '-')) : value;
   const schema = lenient(tidy, z.number().check(z.gte(min), z.lte(max)));
   return { kind: 'number', default: initial, help, expects: `a number from ${min} to ${max}`, schema };
+}
+
+/** A number of days that is `forever` by default. */
+export function lifetime(help: string): Field<number | 'forever'> {
+  const days = number(0, [0, 36_500], help);
+  const forever = lenient((value) => String(value).trim().toLowerCase(), z.literal('forever'));
+  return {
+    ...days,
+    default: 'forever',
+    expects: `forever, or ${days.expects}`,
+    schema: z.union([forever, days.schema]),
+  };
 }
 
 /** The first choice is the default. */
@@ -58,12 +72,13 @@ export const HTTP_URL: Shape = {
 const ANY_TEXT: Shape = { pattern: /^[^\0]*$/, expects: 'text' };
 
 /** The empty string stands for "none". */
-export function text(initial: string, help: string, { pattern, expects } = ANY_TEXT): Field<string> {
+export function text(initial: string, help: string, shape = ANY_TEXT): Field<string> {
+  const { pattern, expects } = shape;
   const schema = z.string().check(
     z.trim(),
     z.refine((value) => pattern.test(value)),
   );
-  return { kind: 'text', default: initial, help, expects, schema };
+  return { kind: 'text', default: initial, help, expects, schema, isAddress: shape === HTTP_URL };
 }
 
 export function list(initial: readonly string[], help: string, item = ANY_TEXT): Field<readonly string[]> {

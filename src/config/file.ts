@@ -7,11 +7,15 @@ import { places } from './places.ts';
 import { DEFAULTS, parseSetting, type SettingKey, type Settings, settingKey } from './schema.ts';
 
 const MAX_FILE_BYTES = 1_000_000;
+/** Stands for an address that cannot be read. It is no URL, so its service stops. */
+const UNREADABLE = '(unreadable)';
 
 export interface LoadedSettings {
   readonly settings: Settings;
   /** What could not be read, by key or line. Those settings have their value from `base`. */
   readonly problems: readonly string[];
+  /** Keys that are no settings. */
+  readonly warnings: readonly string[];
 }
 
 /** Reads `config.json`. A fault in it never stops Earshot from listening. */
@@ -21,14 +25,22 @@ export async function loadSettings(
 ): Promise<LoadedSettings> {
   const path = places().config;
   try {
-    const { values, syntaxError, wrongValues } = parseDocument(await readConfig(path));
+    const { values, syntaxError, wrongValues, unknownKeys, unreadAddresses } = parseDocument(
+      await readConfig(path),
+    );
+    const closed = Object.fromEntries(unreadAddresses.map((key) => [key, UNREADABLE]));
     const faults = syntaxError ? [syntaxError, ...wrongValues] : wrongValues;
     return {
-      settings: { ...(faults.length > 0 ? base : DEFAULTS), ...values, ...overrides },
+      settings: { ...(faults.length > 0 ? base : DEFAULTS), ...values, ...closed, ...overrides },
       problems: faults.map((fault) => `${path}, ${fault} Correct it there.`),
+      warnings: unknownKeys.map((fault) => `${path}, ${fault}`),
     };
   } catch (error) {
-    return { settings: { ...base, ...overrides }, problems: [`Cannot read ${path}: ${reasonOf(error)}.`] };
+    return {
+      settings: { ...base, ...overrides },
+      problems: [`Cannot read ${path}: ${reasonOf(error)}.`],
+      warnings: [],
+    };
   }
 }
 

@@ -1,4 +1,6 @@
+import { distance } from 'fastest-levenshtein';
 import { EarshotError } from '../support/errors.ts';
+import { withoutPasswords } from '../support/text.ts';
 import type { Field } from './fields.ts';
 import { expandPath, places } from './places.ts';
 import { autoRecord, input, meeting, recording, sessions } from './sections/capture.ts';
@@ -44,8 +46,17 @@ export function settingKey(name: string): SettingKey {
   const key = SETTING_KEYS.find((one) => one === wanted);
   if (key) return key;
   const near = SETTING_KEYS.filter((one) => one.includes(wanted.split('.').at(-1)?.slice(0, 6) ?? ''));
-  const hint = near.length > 0 && near.length < 5 ? `Did you mean ${near.join(' or ')}? ` : '';
+  const hint = `Did you mean ${near.length > 0 && near.length < 5 ? near.join(' or ') : nearestKey(wanted)}? `;
   throw new EarshotError(`There is no setting "${name}". ${hint}\`earshot config get\` lists them.`, 'usage');
+}
+
+/** The setting that is spelt most like `name`, with or without its group. */
+export function nearestKey(name: string): SettingKey {
+  const last = (key: string) => key.replace(/.*\./, '');
+  const cost = (key: string) =>
+    distance(last(name), last(key)) / Math.max(last(name).length, last(key).length) +
+    distance(name, key) / 200;
+  return SETTING_KEYS.reduce((best, key) => (cost(key) < cost(best) ? key : best));
 }
 
 /** Checks a value from the file or typed as text. `null` means the default. */
@@ -55,7 +66,7 @@ export function parseSetting<Key extends SettingKey>(key: Key, value: unknown): 
   const parsed = schema.safeParse(value);
   if (parsed.success) return parsed.data as Settings[Key];
   throw new EarshotError(
-    `${key}: expected ${expects}, but got ${JSON.stringify(value)?.slice(0, 80)}.`,
+    `${key}: expected ${expects}, but got ${withoutPasswords(JSON.stringify(value) ?? '').slice(0, 80)}.`,
     'usage',
   );
 }

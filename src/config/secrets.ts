@@ -1,7 +1,7 @@
-import { dirname } from 'node:path';
 import { EarshotError } from '../support/errors.ts';
-import { makeFolder, readText, writeJson } from '../support/files.ts';
+import { readText } from '../support/files.ts';
 import { places } from './places.ts';
+import { writeStore } from './store.ts';
 
 /** Each secret by the name of its environment variable. */
 export const SECRETS = {
@@ -20,9 +20,7 @@ export async function readSecret(name: SecretName): Promise<string | undefined> 
 
 /** The empty string removes the secret. */
 export async function writeSecret(name: SecretName, value: string): Promise<void> {
-  const path = places().secrets;
-  await makeFolder(dirname(path));
-  await writeJson(path, { ...(await readStored()), [name]: value.trim() || undefined });
+  await writeStore(places().secrets, { ...(await readStored()), [name]: value.trim() || undefined });
 }
 
 async function readStored(): Promise<Partial<Record<SecretName, string>>> {

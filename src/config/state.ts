@@ -1,6 +1,7 @@
-import { dirname, parse } from 'node:path';
-import { exists, makeFolder, PRIVATE_FILE } from '../support/files.ts';
+import { readText } from '../support/files.ts';
+import { exclusively } from '../support/lock.ts';
 import { places } from './places.ts';
+import { writeStore } from './store.ts';
 
 /** What Earshot notes for itself, to know it after a restart. */
 interface State {
@@ -8,28 +9,20 @@ interface State {
   readonly languages?: unknown;
   /** The user has been asked about a better model, or told of it. */
   readonly modelOffered?: unknown;
+  readonly paused?: unknown;
 }
 
 /** A file that is damaged or out of reach counts as empty. */
-export async function readState(): Promise<State> {
-  if (!(await exists(places().state))) return {};
-  return open()
-    .then(({ store }) => store)
+export function readState(): Promise<State> {
+  return readText(places().state)
+    .then((text) => ({ ...JSON.parse(text ?? '') }))
     .catch(() => ({}));
 }
 
-export async function writeState(changes: State): Promise<void> {
-  await makeFolder(dirname(places().state));
-  (await open()).set(changes);
-}
-
-async function open() {
-  const { default: Conf } = await import('conf');
-  const { dir, name } = parse(places().state);
-  return new Conf<State>({
-    cwd: dir,
-    configName: name,
-    configFileMode: PRIVATE_FILE,
-    clearInvalidConfig: true,
-  });
+/** The engine, its worker and the app may all write at once. */
+export function writeState(changes: State): Promise<void> {
+  const path = places().state;
+  return exclusively(path, { signal: AbortSignal.timeout(5000), onWait() {} }, async () =>
+    writeStore(path, { ...(await readState()), ...changes }),
+  );
 }

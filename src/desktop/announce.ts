@@ -1,6 +1,7 @@
 import type { Settings } from '../config/schema.ts';
 import type { Unclear } from '../session/types.ts';
 import { unclearNote } from '../session/unclear.ts';
+import { redacted, withoutPasswords } from '../support/text.ts';
 import { formatDuration } from '../support/time.ts';
 import type { Cue } from './cues.ts';
 import type { Notification } from './notify.ts';
@@ -24,6 +25,8 @@ export interface AnnouncedEvent {
 
 interface Announcement extends Notification {
   readonly cue?: Cue;
+  /** What was said. It goes under the body, where words may be shown. */
+  readonly words?: string;
   /** The same words are not shown again for this long. */
   readonly restMs?: number;
 }
@@ -43,10 +46,10 @@ const FAILURE_TITLES: Readonly<Record<string, string>> = {
 /** Gives the function that turns each event into a notification and a sound. It never throws or waits. */
 export function createAnnouncer(getSettings: () => Settings): (event: AnnouncedEvent) => void {
   const describe = createDescriber();
-  const show = inOrder();
+  const show = inOrder(getSettings);
   const resting = new Set<string>();
   return (event) => {
-    const announcement = describe(event, getSettings);
+    const announcement = describe(event);
     if (!announcement) return;
     const { title, body, cue, restMs } = announcement;
     if (restMs) {
@@ -61,13 +64,13 @@ export function createAnnouncer(getSettings: () => Settings): (event: AnnouncedE
   };
 }
 
-function createDescriber(): (event: AnnouncedEvent, settings: () => Settings) => Announcement | undefined {
+function createDescriber(): (event: AnnouncedEvent) => Announcement | undefined {
   // Automatic takes come all day, and a cue would be heard by the microphone: only their text shows.
   let kind: string | undefined;
   let paused = false;
   const byHand = () => kind !== 'auto' && kind !== 'import';
 
-  return (event, settings) => {
+  return (event) => {
     const take = `Take ${event.take}`;
     switch (event.type) {
       case 'take_started':
@@ -83,8 +86,7 @@ function createDescriber(): (event: AnnouncedEvent, settings: () => Settings) =>
         if (event.silent) return undefined;
         const note = unclearNote(event.unclear);
         if (!event.text) return byHand() ? passing(take, note ?? 'No speech was found.') : undefined;
-        const words = settings().notification_text && event.text;
-        return passing(`${take} transcribed`, [note, words].filter(Boolean).join('\n'));
+        return { ...passing(`${take} transcribed`, note), words: event.text };
       }
       case 'transcript_failed':
         return problem(`${take} was not transcribed`, event.error);
@@ -118,14 +120,23 @@ function warning(body?: string): Announcement {
 }
 
 /** One at a time. While the server is slow, only the newest of each topic waits. */
-function inOrder(): (notification: Notification) => void {
-  const waiting = new Map<string | undefined, Notification>();
+function inOrder(settings: () => Settings): (notification: Announcement) => void {
+  const waiting = new Map<string | undefined, Announcement>();
   let busy = false;
   const drain = async () => {
-    const { notify } = await import('./notify.ts');
+    const [{ notify }, { isScreenLocked }] = await Promise.all([
+      import('./notify.ts'),
+      import('./screen-lock.ts'),
+    ]);
     for (const [topic, notification] of waiting) {
       waiting.delete(topic);
-      await notify(notification);
+      const { body = '', words } = notification;
+      const mayShow =
+        (words || redacted(body) !== body) && settings().notification_text && !(await isScreenLocked());
+      await notify({
+        ...notification,
+        body: mayShow ? [withoutPasswords(body), words].filter(Boolean).join('\n') : redacted(body),
+      });
     }
     busy = false;
   };

@@ -7,6 +7,7 @@ import { importOmega13 } from '../config/omega13.ts';
 import { places } from '../config/places.ts';
 import { createAnnouncer } from '../desktop/announce.ts';
 import { messageOf } from '../support/errors.ts';
+import { createLog } from '../support/log.ts';
 import { createSpeech } from '../transcription/speech-worker.ts';
 import { Bus } from './bus.ts';
 import { createCompat } from './compat.ts';
@@ -14,7 +15,7 @@ import type { Core } from './core.ts';
 import type { EngineEvent } from './events.ts';
 import { createDispatch } from './handlers/dispatch.ts';
 import { LiveSettings } from './live-settings.ts';
-import { createLog, logLine } from './log.ts';
+import { logLine } from './log-line.ts';
 import { Notices } from './notices.ts';
 import { createParts } from './parts.ts';
 import { applySettings } from './reactions.ts';
@@ -71,6 +72,7 @@ export async function startEngine(
     await recoverCrashed(core),
   );
   const { capture, sessions, texts, recorder } = parts;
+  await parts.pause.restore();
   capture.apply();
 
   let onEnded = () => {};

@@ -71,12 +71,14 @@ export class LiveSettings {
   }
 
   private async reload(): Promise<void> {
-    const { settings, problems } = await loadSettings({}, this.fromFile);
+    const { settings, problems, warnings } = await loadSettings({}, this.fromFile);
     // An edit is the user's latest word on that setting.
     if (this.fromFile) this.dropOverrides(differences(this.fromFile, settings));
     this.fromFile = settings;
     if (problems.length > 0) this.notices.hold('config', 'error', problems.join('\n'));
     else this.notices.clear('config', 'The settings file reads well again.');
+    if (warnings.length > 0) this.notices.hold('unknown keys', 'warning', warnings.join('\n'));
+    else this.notices.clear('unknown keys');
     this.apply();
   }
 

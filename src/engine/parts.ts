@@ -2,6 +2,7 @@ import type { Session } from '../session/store/session.ts';
 import type { Speech } from '../transcription/speech.ts';
 import type { Bus } from './bus.ts';
 import { Capture } from './capture/capture.ts';
+import { Pause } from './capture/pause.ts';
 import { createStreams } from './capture/streams.ts';
 import type { Core } from './core.ts';
 import type { LiveSettings } from './live-settings.ts';
@@ -35,6 +36,7 @@ export interface Parts extends Given {
   readonly capture: Capture;
   readonly recorder: Recorder;
   readonly handsFree: HandsFree;
+  readonly pause: Pause;
 }
 
 /** A source that can wait does so while this many samples wait for the disk. */
@@ -43,10 +45,10 @@ const PACING_SAMPLES = 2_000_000;
 /** Makes the engine's parts and joins them. Nothing is started. */
 export function createParts(given: Given, recovered: Session | undefined): Parts {
   const { core, peers, speech } = given;
-  const sessions = new OpenSessions(core, recovered);
+  const sessions = new OpenSessions(core, recovered, (session) => notes.wordsRemoved(session));
   const housekeeping = new Housekeeping(core, sessions, () => peers.terminals().length > 0);
   const player = new Player(core);
-  const notes = new Notes(core, (session) => sessions.touch(session));
+  const notes: Notes = new Notes(core, (session) => sessions.touch(session));
   const deliveries = new Deliveries(core, {
     tuiHasFocus: () => peers.terminals().some((peer) => peer.terminal?.focused),
     copyThroughTui(text) {
@@ -82,11 +84,16 @@ export function createParts(given: Given, recovered: Session | undefined): Parts
     ready: () =>
       recorder.backlog() > PACING_SAMPLES ? recorder.unfinished[0]?.file.drained() : handsFree.checking,
   });
-  const recorder = new Recorder(core, { capture, queue: texts.queue, session: () => sessions.live });
+  const recorder = new Recorder(core, {
+    capture,
+    queue: texts.queue,
+    session: (goesOn) => (goesOn ? sessions.live : sessions.forNewTake()),
+  });
   const handsFree = new HandsFree(core, recorder, speech);
   const adoption = new ModelAdoption(core, given.settings);
   return {
     ...given,
+    pause: new Pause(core, capture, recorder),
     adoption,
     sessions,
     housekeeping,

@@ -20,8 +20,8 @@ const issued_at = maybe(z.number());
 export const COMMANDS = {
   status: nothing,
   subscribe: z.object({ topics: z.array(z.enum(['events', 'view', 'levels', 'audio'])) }),
-  /** `discard` deletes the live session's scratch folder. */
-  quit: z.object({ discard: maybe(z.boolean()) }),
+  /** `discard` moves the live session to the trash. Without `force` it is refused while audio is only in memory. */
+  quit: z.object({ discard: maybe(z.boolean()), force: maybe(z.boolean()) }),
 
   toggle: z.object({ preroll: maybe(seconds), issued_at }),
   /** With `duration` the take ends by itself that long after the trigger. */
@@ -58,7 +58,8 @@ export const COMMANDS = {
   /** Makes an earlier session, scratch or saved, the live one. */
   open: z.object({ dir: line }),
   takes: nothing,
-  retranscribe: z.object({ take }),
+  /** A corrected take needs `force`. */
+  retranscribe: z.object({ take, force: maybe(z.boolean()) }),
   /** Queues all the takes of any session but the corrected ones. Their text goes to no output. */
   retranscribe_session: z.object({ dir: line }),
   /** Without `outputs`: those that failed or were skipped, or else all that are on. */
@@ -68,7 +69,7 @@ export const COMMANDS = {
   }),
   edit: z.object({ take, text: z.string() }),
   delete: z.object({ take }),
-  /** Brings back the take deleted last. */
+  /** Undoes the latest `delete` or `retranscribe`. */
   undo: nothing,
   /** Requeues failed takes, and tries the provider now. */
   retry: nothing,
@@ -128,7 +129,12 @@ interface Results {
   waveform: Waveform;
   rewind: Waveform;
   rewind_utterances: { readonly utterances: readonly Span[] };
-  save: { readonly save_location: string };
+  /** `recording` is a take that is still in progress, and follows when it ends. */
+  save: {
+    readonly save_location: string;
+    readonly recording?: number;
+    readonly warnings?: readonly string[];
+  };
   new: { readonly session_dir: string };
   open: { readonly session_dir: string };
   takes: { readonly session: string; readonly session_dir: string; readonly takes: readonly Take[] };

@@ -4,7 +4,7 @@ import type { Parts } from './parts.ts';
 
 /** Applies changed settings to the parts that do not simply read them as they go. */
 export function applySettings(
-  { core, capture, recorder, handsFree, texts, sessions }: Parts,
+  { core, capture, recorder, handsFree, texts, sessions, pause, housekeeping }: Parts,
   keys: readonly SettingKey[],
 ): void {
   const settings = core.settings();
@@ -12,7 +12,11 @@ export function applySettings(
   capture.apply({ levelsChanged: keys.some((key) => key.startsWith('levels.')) });
   if (keys.some(isConnectionSetting)) texts.queue.restart({ interrupt: true });
   else texts.queue.advance();
-  if (keys.includes('sessions.save_format')) sessions.touch(sessions.live);
+  if (keys.includes('pause_when_locked')) void pause.watchLock();
+  if (keys.some((key) => key.startsWith('sessions.'))) {
+    sessions.touch(sessions.live);
+    void housekeeping.tidy();
+  }
   core.emit('settings', { settings });
   core.changed();
 }

@@ -11,6 +11,7 @@ export async function shutDown(parts: Parts, discard: boolean): Promise<void> {
   const { core, settings, capture, recorder, texts, deliveries } = parts;
   settings.close();
   parts.housekeeping.close();
+  parts.pause.close();
   endLiveWork(parts, discard);
   capture.close();
   await Promise.all([parts.player.stop(), recorder.settled()]);
@@ -18,7 +19,7 @@ export async function shutDown(parts: Parts, discard: boolean): Promise<void> {
   await within(2000, () => recorder.unfinished.length === 0);
   for (const { number, file } of recorder.unfinished) {
     file.abandon();
-    core.notices.say('error', `The end of take ${number} is lost: the disk is still full.`);
+    core.notices.say('error', `The end of take ${number} is lost: no disk would take it.`);
   }
   await within(2000, () => recorder.unfinished.length === 0);
 
@@ -27,6 +28,8 @@ export async function shutDown(parts: Parts, discard: boolean): Promise<void> {
   queue.close();
   await texts.stored();
   await Promise.race([deliveries.idle(), sleep(DELIVERY_GRACE_MS)]);
+  // A correction that is found only now must still reach the note.
+  await parts.sessions.catchUp();
   await Promise.all([parts.speech.close(), parts.notes.close(), parts.adoption.stop()]);
   await parts.sessions.close();
 }

@@ -55,7 +55,12 @@ export async function copyAndJoin(plan: Plan, work: Work): Promise<void> {
     const pieces = recording.map(({ file }) => copies.get(file) as LedgerEntry);
     const id = importedSessionId(recording, pieces[0] as LedgerEntry);
     if (!work.library.has(id)) {
-      const place = { id, saved: work.saved, copies: pieces.map((entry) => ledger.pathOf(entry)) };
+      const place = {
+        id,
+        saved: work.saved,
+        firstSha256: (pieces[0] as LedgerEntry).sha256,
+        copies: pieces.map((entry) => ledger.pathOf(entry)),
+      };
       const dir = await createImportedSession(recording, place, reading);
       work.library.add(id);
       report.recordings.push({ ...describeRecording(recording), session: id, dir });

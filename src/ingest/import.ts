@@ -2,12 +2,16 @@ import { realpath, rm } from 'node:fs/promises';
 import { expandPath, places } from '../config/places.ts';
 import { type Settings, sessionFolders } from '../config/schema.ts';
 import { openLibrary } from '../session/library/library.ts';
+import { rememberRoots } from '../session/library/roots.ts';
+import { Session } from '../session/store/session.ts';
+import { applyRetention } from '../session/sync/retention.ts';
+import { archiveTakes } from '../session/sync/sync.ts';
 import { EarshotError, messageOf, reasonOf } from '../support/errors.ts';
 import { makeFolder } from '../support/files.ts';
+import { exclusively } from '../support/lock.ts';
 import { copyAndJoin, describeRecording } from './copy-and-join.ts';
 import { ejectVolumes } from './eject.ts';
 import { Ledger } from './ledger.ts';
-import { exclusively } from '../support/lock.ts';
 import { draftsFolder } from './mirror.ts';
 import type { Variant } from './names.ts';
 import { planImport } from './plan.ts';
@@ -60,7 +64,24 @@ export async function importVolumes(request: ImportRequest): Promise<ImportRepor
       transcribeImports(wanted, settings, request, report),
     );
   }
+  await archiveImports(sessions, request, report);
+  await applyRetention(settings);
   return report;
+}
+
+async function archiveImports(
+  ids: ReadonlySet<string>,
+  { settings, signal, onProgress }: ImportRequest,
+  report: ImportReport,
+): Promise<void> {
+  const format = settings['sessions.save_format'];
+  const imported =
+    format === 'wav' ? [] : (await openLibrary(settings)).sessions.filter(({ id }) => ids.has(id));
+  for (const [at, { dir }] of imported.entries()) {
+    signal.throwIfAborted();
+    onProgress(`Making ${format} files`, at / imported.length);
+    report.warnings.push(...(await archiveTakes(await Session.open(dir), format)));
+  }
 }
 
 async function scan(
@@ -104,6 +125,7 @@ async function mirror(
     await checkSpace(ledger.raw, saved, plan.space).catch((error) => report.problems.push(messageOf(error)));
     return new Set();
   }
+  await rememberRoots(saved).catch(() => {});
   await clearLeftovers(ledger.raw, saved);
   await checkSpace(ledger.raw, saved, plan.space);
   await copyAndJoin(plan, { ...request, ledger, saved, library, report });

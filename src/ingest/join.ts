@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { open } from 'node:fs/promises';
 import { HEADER_BYTES, MAX_DATA_BYTES } from '../audio/wav/encode.ts';
 import type { WavLayout } from '../audio/wav/header.ts';
@@ -12,27 +13,35 @@ export interface WavPart {
   readonly frames: number;
 }
 
-/** Writes one WAV that holds the samples of all the parts, byte for byte. They must share a format. */
-export async function joinWavs(parts: readonly WavPart[], to: string, reading: Reading = {}): Promise<void> {
+/** Writes one WAV that holds the samples of all the parts, byte for byte. They must share a format. Gives its SHA-256. */
+export async function joinWavs(
+  parts: readonly WavPart[],
+  to: string,
+  reading: Reading = {},
+): Promise<string> {
   const { layout: format } = parts[0] as WavPart;
   const bytesOf = ({ frames }: WavPart) => frames * format.channels * format.sampleBytes;
   const dataBytes = parts.reduce((sum, part) => sum + bytesOf(part), 0);
   const file = await open(to, 'wx', PRIVATE_FILE);
+  const hash = createHash('sha256');
+  const write = (bytes: Buffer) => {
+    const written = writeAll(file, bytes);
+    hash.update(bytes);
+    return written;
+  };
   try {
-    await writeAll(file, joinedHeader(format, dataBytes));
+    await write(joinedHeader(format, dataBytes));
     // Each part goes to the disk while the next is written.
     let flushed: Promise<unknown> = Promise.resolve();
     for (const part of parts) {
       const stretch = { ...reading, start: part.layout.dataOffset, length: bytesOf(part) };
-      const [copied] = await Promise.all([
-        eachBlock(part.path, (block) => writeAll(file, block), stretch),
-        flushed,
-      ]);
+      const [copied] = await Promise.all([eachBlock(part.path, write, stretch), flushed]);
       if (copied !== stretch.length) throw new Error(`${part.path} is shorter than it was`);
       flushed = file.datasync();
     }
-    await Promise.all([flushed, writeAll(file, Buffer.alloc(dataBytes % 2))]);
+    await Promise.all([flushed, write(Buffer.alloc(dataBytes % 2))]);
     await file.sync();
+    return hash.digest('hex');
   } finally {
     await file.close();
   }

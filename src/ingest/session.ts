@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { copyFile, rename, rm } from 'node:fs/promises';
 import { join, parse } from 'node:path';
 import type { WavLayout } from '../audio/wav/header.ts';
-import { audioFile, savedFolderName } from '../session/layout.ts';
+import { audioFile, audioPath, savedFolderName } from '../session/layout.ts';
 import { Session } from '../session/store/session.ts';
 import type { Take } from '../session/types.ts';
 import { exists, makeFolder, namesIn } from '../support/files.ts';
@@ -33,18 +33,21 @@ interface NewImport {
   readonly id: string;
   /** The mirror's copy of each piece. */
   readonly copies: readonly string[];
+  readonly firstSha256: string;
   readonly saved: string;
 }
 
 /** Makes a saved session of one take, and gives its folder. */
 export async function createImportedSession(
   recording: Recording,
-  { id, copies, saved }: NewImport,
+  { id, copies, firstSha256, saved }: NewImport,
   reading: Reading,
 ) {
   const { recordedAt, audio } = recording[0].file;
   const take: Take = {
     take: 1,
+    // The same on any machine that imports it.
+    id: id.slice(-8),
     filename: '001.wav',
     timestamp: isoTime(recordedAt),
     duration_seconds: lengthOf(recording),
@@ -57,9 +60,10 @@ export async function createImportedSession(
   const stage = join(saved, STAGE + id);
   try {
     await makeFolder(join(stage, 'recordings'));
-    await writeAudio(recording, copies, audioFile(stage, take), reading);
+    const joined = await writeAudio(recording, copies, audioFile(stage, take), reading);
     const dir = await freeName(join(saved, savedFolderName(session.data)));
     session.dir = stage;
+    await session.writer.folder.adopt(audioPath(take), take.id, joined ?? firstSha256);
     await session.update({ session_id: id, save_location: dir, recordings: [take] });
     await rename(stage, dir);
     return dir;
@@ -75,6 +79,7 @@ export async function clearStages(saved: string): Promise<void> {
   }
 }
 
+/** Gives the hash of a file that was joined from several. */
 async function writeAudio(recording: Recording, copies: readonly string[], to: string, reading: Reading) {
   const parts = recording.map(({ file: { audio } }, index) => ({
     path: copies[index] as string,
@@ -85,6 +90,7 @@ async function writeAudio(recording: Recording, copies: readonly string[], to: s
   const from = copies[0] as string;
   if (!(await share(from, to))) await copyFile(from, to);
   await syncFile(to);
+  return undefined;
 }
 
 async function freeName(wanted: string): Promise<string> {

@@ -1,5 +1,6 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { errnoOf } from '../support/errors.ts';
+import { quoted } from '../support/text.ts';
 import { lastLine } from '../support/tools.ts';
 
 interface Options {
@@ -43,7 +44,11 @@ export function runToExit(name: string, args: readonly string[], options: Option
     const settle = () => {
       if (child.exitCode === 0) return resolve(Buffer.concat(output));
       const status = child.signalCode ?? `exit ${child.exitCode}`;
-      reject(new Error(`${label} failed: ${[lastLine(complaint), `(${status})`].join(' ').trim()}`));
+      reject(
+        new Error(
+          `${label} failed: ${[shell ? quoted(lastLine(complaint)) : lastLine(complaint), `(${status})`].join(' ').trim()}`,
+        ),
+      );
     };
     timer = setTimeout(() => giveUp(`did not finish in ${timeoutMs / 1000} s`), timeoutMs);
     child.on('error', (error) =>

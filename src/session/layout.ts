@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import { isoTime } from '../support/time.ts';
-import type { SessionData, Take } from './types.ts';
+import { ELSEWHERE, type SessionData, type Take } from './types.ts';
 
 export const SCRATCH_NAME = /^session_(\d{4})(\d\d)(\d\d)_(\d\d)(\d\d)(\d\d)_[0-9a-f]{8}$/;
 
@@ -11,10 +11,38 @@ const MAX_TITLE_BYTES = 150;
 export const sessionFile = (dir: string) => join(dir, 'session.json');
 export const sessionTextFile = (dir: string) => join(dir, 'transcript.md');
 export const takeStem = (take: number) => String(take).padStart(3, '0');
-export const audioFile = (dir: string, take: Pick<Take, 'filename'>) =>
-  join(dir, 'recordings', take.filename);
-export const transcriptFile = (dir: string, take: number, type: 'md' | 'json') =>
-  join(dir, 'transcriptions', `${takeStem(take)}.${type}`);
+/** Holds the manifests and journals. */
+export const RECORDS = '.earshot';
+/** Holds what `u` brings back. */
+export const UNDO = '.trash';
+/** Marks a folder whose session is in the trash, and that holds only the user's own files. */
+export const DELETED = '.earshot-deleted';
+
+type Filed = Pick<Take, 'filename' | typeof ELSEWHERE>;
+
+/** Within the session's folder. */
+export const audioPath = ({ filename }: Filed) => `recordings/${filename}`;
+export const textPath = ({ filename }: Filed, type: 'md' | 'json') =>
+  `transcriptions/${filename.replace(/\w+$/, type)}`;
+export const audioFile = (dir: string, take: Filed) => join(take[ELSEWHERE] ?? dir, audioPath(take));
+export const transcriptFile = (dir: string, take: Filed, type: 'md' | 'json') =>
+  join(take[ELSEWHERE] ?? dir, textPath(take, type));
+
+/** A take from before ids has one that every copy works out alike. */
+export const idOf = ({ id, take, timestamp }: Take) => id ?? `${take}-${Date.parse(timestamp).toString(36)}`;
+
+export const newTakeId = () => randomBytes(6).toString('hex');
+
+/** The same take under another number. */
+export function numbered(row: Take, take: number, type = row.filename.replace(/.*\./, '')): Take {
+  const filename = `${takeStem(take)}.${type}`;
+  return take === row.take && filename === row.filename ? row : { ...row, id: idOf(row), take, filename };
+}
+
+export const lineOf = (text: string) => text && `${text}\n`;
+
+/** `transcript.md`. */
+export const sessionText = ({ transcriptions }: SessionData) => transcriptions.map(lineOf).join('\n');
 
 /** The take that a file in `recordings/` or `transcriptions/` belongs to. */
 export function takeNumberOf(name: string): number | undefined {

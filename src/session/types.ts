@@ -23,6 +23,8 @@ export interface Unclear extends Span {
 
 /** `transcriptions/NNN.json`. */
 export interface Transcript {
+  /** Of its take. */
+  readonly id?: string;
   /** The whole take. With speakers, one turn a line: `[You] Hello.` */
   readonly text: string;
   /** The part that no earlier take of the session holds. */
@@ -36,7 +38,7 @@ export interface Transcript {
   readonly overrun_seconds?: number;
   /** Of a file with several audio tracks: those that were tried, counted from 1, and what each held. */
   readonly tracks?: readonly { readonly track: number; readonly holds: 'speech' | 'no speech' | 'a copy' }[];
-  /** The user rewrote `text`, so the segments no longer match it word for word. */
+  /** The user rewrote `text`. */
   readonly edited?: boolean;
 }
 
@@ -51,10 +53,28 @@ export interface DeliveryRecord {
   readonly reason?: string;
 }
 
+/** A version vector: how often each writer has changed something. */
+export type Revision = Readonly<Record<string, number>>;
+
+/** The key of a take's folder, where that is not its session's. It is never stored. */
+export const ELSEWHERE = Symbol('elsewhere');
+
 /** A row of `recordings` in `session.json`. */
 export interface Take {
-  /** Counts from 1 and is never used again in its session. */
+  /** Its label, and the stem of its files. It counts from 1, and may differ between the copies of a session. */
   readonly take: number;
+  /** Unique across machines. Older takes have none: see `idOf`. */
+  readonly id?: string;
+  readonly revision?: Revision;
+  /** The one that records, transcribes and delivers it. */
+  readonly machine?: string;
+  readonly [ELSEWHERE]?: string;
+  /** By `sessions.keep_audio_days`. */
+  readonly audio_removed?: boolean;
+  /** The text is the user's. */
+  readonly edited?: boolean;
+  /** When it got its text. */
+  readonly text_at?: string;
   /** In `recordings/`. */
   readonly filename: string;
   /** When the first frame was captured. */
@@ -100,6 +120,11 @@ export interface SessionData {
   readonly transcriptions: readonly string[];
   /** The id of the session that was live before it, whose last takes its first may overlap. */
   readonly follows?: string;
-  /** Takes that the user deleted. Sync removes only these from the saved copy. */
+  /** The numbers of deleted takes, which are not used again. */
   readonly deleted_takes?: readonly number[];
+  /** The revision at which each was deleted, by id. */
+  readonly tombstones?: Readonly<Record<string, Revision>>;
+  readonly title_revision?: Revision;
+  /** When it was last live, or was restored. */
+  readonly used_at?: string;
 }

@@ -112,7 +112,7 @@ export function rewritten(
   });
 }
 
-function retimed(old: readonly Word[], texts: readonly string[]): Word[] {
+export function retimed(old: readonly Word[], texts: readonly string[]): Word[] {
   if (old.length === texts.length) return old.map((word, at) => ({ ...word, text: texts[at] as string }));
   const words: Word[] = [];
   let at = 0;

@@ -26,3 +26,22 @@ export function inTurn(): <Value>(task: () => Promise<Value>) => Promise<Value> 
     return result;
   };
 }
+
+/** Runs `work` on each item, a few at a time. After a failure it starts no more, and waits for the rest. */
+export async function eachAtOnce<Item>(
+  items: readonly Item[],
+  atOnce: number,
+  work: (item: Item) => Promise<unknown>,
+): Promise<void> {
+  let next = 0;
+  const lanes = Array.from({ length: Math.min(atOnce, items.length) }, async () => {
+    while (next < items.length) {
+      await work(items[next++] as Item).catch((error) => {
+        next = items.length;
+        throw error;
+      });
+    }
+  });
+  await Promise.allSettled(lanes);
+  await Promise.all(lanes);
+}

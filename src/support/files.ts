@@ -1,4 +1,4 @@
-import { randomBytes } from 'node:crypto';
+import { createHash, randomBytes } from 'node:crypto';
 import { access, mkdir, open, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { errnoOf } from './errors.ts';
@@ -13,7 +13,7 @@ export async function makeFolder(path: string): Promise<void> {
 
 /** Has `fill` make the file under a hidden name, then renames it: a reader sees all of it or none. */
 export async function replaceFile(path: string, fill: (draft: string) => Promise<void>): Promise<void> {
-  const draft = join(dirname(path), `.${basename(path)}.${randomBytes(4).toString('hex')}.draft`);
+  const draft = temporaryPath(path);
   try {
     await fill(draft);
     await rename(draft, path);
@@ -78,4 +78,43 @@ export async function crc32Of(path: string, bytes = Number.POSITIVE_INFINITY): P
   } finally {
     await file.close();
   }
+}
+
+export async function sha256Of(path: string, onBytes: (bytes: number) => void = () => {}): Promise<string> {
+  const hash = createHash('sha256');
+  const file = await open(path);
+  try {
+    const buffer = Buffer.allocUnsafe(Math.min(1 << 20, (await file.stat()).size + 1));
+    for (let done = 0; ; ) {
+      const { bytesRead } = await file.read(buffer);
+      if (bytesRead === 0) return hash.digest('hex');
+      hash.update(buffer.subarray(0, bytesRead));
+      done += bytesRead;
+      onBytes(done);
+    }
+  } finally {
+    await file.close();
+  }
+}
+
+export const sha256 = (data: string | Uint8Array) => createHash('sha256').update(data).digest('hex');
+
+/** A hidden name beside `path`, under which to make it. */
+export function temporaryPath(path: string): string {
+  return join(dirname(path), `.${basename(path)}.${randomBytes(4).toString('hex')}.draft`);
+}
+
+export async function flushFile(path: string, mode = 'r+'): Promise<void> {
+  const file = await open(path, mode);
+  await file.sync().finally(() => file.close());
+}
+
+/** The paths of the files under a folder, relative to it and with `/`. Links are not followed. */
+export async function filesUnder(folder: string, prefix = ''): Promise<string[]> {
+  const found: string[][] = [];
+  for (const entry of await readdir(join(folder, prefix), { withFileTypes: true }).catch(() => []))
+    found.push(
+      entry.isDirectory() ? await filesUnder(folder, `${prefix}${entry.name}/`) : [prefix + entry.name],
+    );
+  return found.flat();
 }

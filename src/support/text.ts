@@ -32,3 +32,17 @@ export function formatBytes(bytes: number): string {
   if (bytes >= 1e9) return `${(bytes / 1e9).toFixed(1)} GB`;
   return bytes >= 1e6 ? `${Math.round(bytes / 1e6)} MB` : `${Math.round(bytes / 1e3)} kB`;
 }
+
+/** Another program's words, which may repeat what the user said. `redacted` takes them out again. */
+export function quoted(words: string): string {
+  return words && `“${words.replace(/[“”]/g, '"')}”`;
+}
+
+/** A message without what it has `quoted`, and without the password in an address. */
+export function redacted(message: string): string {
+  return withoutPasswords(message.replace(/“[^”]*”?/g, '“…”'));
+}
+
+export function withoutPasswords(text: string): string {
+  return text.replace(/([^\s"/]*:\/\/)?[^\s"/:]*:(?!\/\/)[^\s"]*@/g, '$1…@');
+}

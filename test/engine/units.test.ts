@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { lineSplitter } from '../../src/engine/lines.ts';
-import { createLog } from '../../src/engine/log.ts';
 import { KeyOrder } from '../../src/engine/recording/key-order.ts';
+import { createLog } from '../../src/support/log.ts';
 import { testScope } from '../support/test-scope.ts';
 
 test('lines come out whole wherever the stream is cut', () => {

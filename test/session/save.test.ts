@@ -4,13 +4,13 @@ import { beforeEach, describe, expect, test, vi } from 'vitest';
 import { places } from '../../src/config/places.ts';
 import { DEFAULTS } from '../../src/config/schema.ts';
 import { savedFolderName } from '../../src/session/layout.ts';
-import { markWarned, prune, scratchSessions } from '../../src/session/sync/prune.ts';
+import { knownRoots } from '../../src/session/library/roots.ts';
+import { deleteTake } from '../../src/session/store/deletion.ts';
 import { readSession } from '../../src/session/store/read.ts';
-import { saveSession } from '../../src/session/sync/save.ts';
-import { savedFolders } from '../../src/session/library/roots.ts';
 import { Session } from '../../src/session/store/session.ts';
+import { markWarned, prune, scratchSessions } from '../../src/session/sync/prune.ts';
+import { saveSession } from '../../src/session/sync/save.ts';
 import { syncSession } from '../../src/session/sync/sync.ts';
-import { trashTake } from '../../src/session/store/deletion.ts';
 import { addTake } from '../support/sessions.ts';
 import { testScope } from '../support/test-scope.ts';
 
@@ -39,7 +39,7 @@ describe('saving', () => {
     const { location } = await saveSession(session, DEFAULTS, { to });
     expect([await readdir(places().saved), await readdir(to)]).toEqual([[], [basename(location)]]);
     expect((await readSession(location)).data).toEqual(session.data);
-    expect(await savedFolders(DEFAULTS)).toEqual([places().saved, to]);
+    expect(await knownRoots()).toEqual([places().saved, to]);
   });
 
   test('the empty folder of a save that was cut off does not stay', async () => {
@@ -70,13 +70,11 @@ describe('saving', () => {
     const { location } = await saveSession(session, DEFAULTS);
     await addTake(session, 'Two.');
     await addTake(session, undefined, { status: 'recording' });
-    await trashTake(session, session.data.recordings[0]);
+    await deleteTake(session, session.data.recordings[0]);
     await syncSession(session, 'wav');
-    expect((await readdir(location, { recursive: true })).filter((name) => /\d/.test(name)).sort()).toEqual([
-      'recordings/002.wav',
-      'transcriptions/002.json',
-      'transcriptions/002.md',
-    ]);
+    expect((await readdir(location, { recursive: true })).filter((name) => /\/\d/.test(name)).sort()).toEqual(
+      ['recordings/002.wav', 'transcriptions/002.json', 'transcriptions/002.md'],
+    );
     expect(await readFile(join(location, 'transcript.md'), 'utf8')).toBe('Two.\n');
   });
 
@@ -86,8 +84,9 @@ describe('saving', () => {
     await writeFile(join(location, 'transcript.md'), 'My own words.');
     await addTake(session, 'Two.');
     await syncSession(session, 'wav');
-    const [edited = ''] = (await readdir(location)).filter((name) => name.includes('.edited-'));
-    expect(await readFile(join(location, edited), 'utf8')).toBe('My own words.');
+    const texts = ['transcript.md', 'transcript-2.md'].map((name) => readFile(join(location, name), 'utf8'));
+    expect(await Promise.all(texts)).toEqual(['My own words.', 'One.\n\nTwo.\n']);
+    expect(session.news).toEqual([expect.stringContaining('transcript-2.md')]);
   });
 
   test('sync does not write under an empty mount point, and finds a renamed copy', async () => {

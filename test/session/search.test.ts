@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { fold, unfolder } from '../../src/session/library/fold.ts';
 import { audioFile } from '../../src/session/layout.ts';
+import { fold, unfolder } from '../../src/session/library/fold.ts';
 import { type LibrarySession, sessionAt } from '../../src/session/library/library.ts';
 import { search } from '../../src/session/library/search.ts';
 import { makeSession } from '../support/library.ts';

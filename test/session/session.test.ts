@@ -2,12 +2,12 @@ import { appendFile, readdir, readFile, rm, stat, writeFile } from 'node:fs/prom
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { withEditedText } from '../../src/session/store/edit.ts';
 import { audioFile, fileSafe, sessionFile } from '../../src/session/layout.ts';
+import { deleteTake, restoreTake } from '../../src/session/store/deletion.ts';
+import { withEditedText } from '../../src/session/store/edit.ts';
 import { readSession } from '../../src/session/store/read.ts';
 import { recoverSession } from '../../src/session/store/recovery.ts';
 import { Session } from '../../src/session/store/session.ts';
-import { restoreTake, trashTake } from '../../src/session/store/deletion.ts';
 import { addTake } from '../support/sessions.ts';
 import { testScope } from '../support/test-scope.ts';
 
@@ -93,7 +93,7 @@ test('recovery mends a stale header, adopts a file with no row and drops a row w
 test('a deleted take comes back whole, and its number is not used again', async () => {
   const session = await twoTakes();
   const take = await addTake(session, 'Three.');
-  await trashTake(session, take);
+  await deleteTake(session, take);
   expect([await readdir(join(session.dir, 'recordings')), session.nextTake()]).toEqual([
     ['001.wav', '002.wav'],
     4,

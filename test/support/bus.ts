@@ -53,6 +53,17 @@ export class Bus {
     return stdout.trim().split('\n').at(-1)?.trim() ?? '';
   }
 
+  /** Stands in for a desktop's screen saver, which is locked while `active` is true. */
+  async serveScreenSaver(): Promise<{ active: boolean }> {
+    const [name, screen] = ['org.freedesktop.ScreenSaver', { active: false }];
+    const bus = dbus.sessionBus({ busAddress: this.env.DBUS_SESSION_BUS_ADDRESS });
+    bus.connection.on('error', () => {});
+    this.scope.defer(() => bus.close());
+    bus.exportInterface({ GetActive: () => screen.active }, '/org/freedesktop/ScreenSaver', { name, methods: { GetActive: ['', 'b', [], []] } });
+    await bus.requestName(name, 0);
+    return screen;
+  }
+
   /** Stands in for the desktop's notification server. The list grows as notifications come. */
   async serveNotifications(capabilities = ['body', 'body-markup']): Promise<ShownNotification[]> {
     const name = 'org.freedesktop.Notifications';

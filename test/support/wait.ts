@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 export async function until<Value>(
   what: string,
   probe: () => Value | Promise<Value>,
-  timeoutMs = 90_000,
+  timeoutMs = Number(process.env.TEST_PATIENCE_MS ?? 90_000),
 ): Promise<Exclude<NonNullable<Value>, false>> {
   const deadline = performance.now() + timeoutMs;
   for (let failure: unknown; ; await sleep(40)) {

@@ -3,11 +3,11 @@ import type { Take } from '../../session/types.ts';
 import { count } from '../../support/text.ts';
 import type { App } from '../state/app.ts';
 import { loadTakes } from '../state/follow-engine.ts';
-import { titleOf } from '../state/library-view.ts';
+import { dateOf, titleOf } from '../state/library-view.ts';
 import { notify } from '../state/notices.ts';
 import { clamp, selectedTake } from '../state/selectors.ts';
 import type { State } from '../state/state.ts';
-import { confirm } from './dialogs.ts';
+import { confirm, openMenu } from './dialogs.ts';
 import { stopPlayback } from './playback.ts';
 import { askForTitle, askWhereToSave, renameLive, saveLive } from './session.ts';
 
@@ -36,7 +36,44 @@ export async function loadLibrary(app: App): Promise<void> {
   const selected = same >= 0 ? same : clamp(app.state.library.selected, 0, sessions.length - 1);
   app.patch('library', { sessions, selected });
   for (const problem of problems) notify(app, 'warning', problem);
-  setImmediate(() => prepareSearch(sessions));
+  setImmediate(() => prepareSearch(sessions).then(() => loadSpace(app, sessions)));
+}
+
+async function loadSpace(app: App, sessions: readonly LibrarySession[]): Promise<void> {
+  const { describeSpace, spaceInUse } = await import('../../session/library/space.ts');
+  if (app.state.screens.at(-1) === 'library')
+    app.patch('library', { space: describeSpace(await spaceInUse(sessions, app.state.settings)) });
+}
+
+/** Lists what is in the trash, to restore one or empty it. */
+export async function openTrash(app: App): Promise<void> {
+  const { emptyTrash, listTrash, restoreSession, togetherWith } = await import('../../session/sync/trash.ts');
+  const all = await listTrash(app.state.settings);
+  const sessions = all.filter((one) => togetherWith(one, all)[0] === one);
+  if (sessions.length === 0) return notify(app, 'info', 'The trash is empty.');
+  const choices = sessions.map((one) => ({
+    label: `${dateOf(one.created_at)}  ${titleOf(one)}`,
+    detail: `${count(one.takes, 'take')}, ${one.reason} ${dateOf(one.deleted_at)}`,
+    async run() {
+      for (const folder of togetherWith(one, all)) await restoreSession(folder);
+      notify(app, 'info', `Restored “${titleOf(one)}”.`);
+      await loadLibrary(app);
+    },
+  }));
+  const empty = () => emptyTrash(app.state.settings).then(() => loadLibrary(app));
+  const askToEmpty = () =>
+    confirm(
+      app,
+      `Remove ${count(sessions.length, 'session')} for good?`,
+      'This cannot be undone.',
+      'Yes, empty it',
+      empty,
+    );
+  openMenu(app, {
+    title: 'Trash',
+    text: 'Enter restores a session. Each stays for 30 days.',
+    choices: [...choices, { key: 'e', label: 'Empty the trash', run: askToEmpty }],
+  });
 }
 
 export function selectSession(app: App, step: number): void {
@@ -107,9 +144,11 @@ export function saveSession(app: App, session: LibrarySession): void {
 
 export function deleteSession(app: App, session: LibrarySession): void {
   const saved = session.saved_dir ? ' The saved folder goes too.' : '';
-  const text = `It has ${count(session.takes.length, 'take')}.${saved} This cannot be undone.`;
+  const text = `It has ${count(session.takes.length, 'take')}.${saved} The trash keeps it for 30 days.`;
   confirm(app, `Delete “${titleOf(session)}”?`, text, 'Yes, delete it', async () => {
-    await (await loadManage()).deleteSession(session, managing(app));
+    const left = await (await loadManage()).deleteSession(session, managing(app));
+    if (left.length > 0)
+      notify(app, 'info', `Left ${count(left.length, 'file')} of your own in place, such as ${left[0]}`);
     await loadLibrary(app);
   });
 }

@@ -1,6 +1,6 @@
-import { audioFile } from '../../session/layout.ts';
-import { readTranscript } from '../../session/store/read.ts';
 import { timedSegments } from '../../session/export/timing.ts';
+import { audioFile } from '../../session/layout.ts';
+import { transcriptOf } from '../../session/store/transcript-file.ts';
 import type { Segment, Take } from '../../session/types.ts';
 import type { App } from '../state/app.ts';
 import { browserOf, clamp, isPlaying, playbackSeconds, selectedTake } from '../state/selectors.ts';
@@ -13,8 +13,10 @@ export async function playOrPause(app: App, take: Take): Promise<void> {
 
 export async function playFrom(app: App, take: Take, offset: number): Promise<void> {
   const { dir } = browserOf(app.state);
+  if (take.audio_removed)
+    throw new Error(`Take ${take.take} has no audio any more: sessions.keep_audio_days removed it.`);
   const file = audioFile(dir, take);
-  const transcript = await readTranscript(dir, take.take).catch(() => undefined);
+  const transcript = await transcriptOf(dir, take).catch(() => undefined);
   const segments = transcript ? timedSegments(transcript, take.duration_seconds) : [];
   app.set({ playing: { file, segments, spoken: spokenAt(segments, offset) } });
   await app.request('play', { file, offset });

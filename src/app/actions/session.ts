@@ -90,7 +90,7 @@ function leaveSession(app: App, title: string, leave: (discard: boolean) => Prom
   const choices: Choice[] = [
     { key: 's', label: 'Save', detail: 'under a title, for good', run: save },
     { key: 'k', label: 'Keep for later', detail: kept, run: () => leave(false) },
-    { key: 'd', label: 'Discard', detail: 'deletes the audio and the text', run: discard },
+    { key: 'd', label: 'Discard', detail: 'moves it to the trash', run: discard },
   ];
   const problem = status.session.sync_error ? 'The saved copy is behind.' : `${takes} not saved.`;
   return openMenu(app, { title, text: problem, choices });
@@ -101,7 +101,7 @@ function confirmDiscard(app: App, discard: () => Promise<void>): void {
   const contents = () => String([app.state.status.session.id, app.state.live.takes.map(({ take }) => take)]);
   const asked = contents();
   const title = `Discard ${count(Math.max(1, app.state.live.takes.length), 'take')}?`;
-  confirm(app, title, 'This cannot be undone.', 'Yes, discard', () => {
+  confirm(app, title, 'The trash keeps them for 30 days.', 'Yes, discard', () => {
     if (contents() === asked) return discard();
     throw new EarshotError(
       'The takes changed while this was open, so none was discarded. Press Esc to look.',

@@ -1,5 +1,5 @@
 import { copyText } from '../../output/clipboard/copy.ts';
-import { readTranscript } from '../../session/store/read.ts';
+import { transcriptOf } from '../../session/store/transcript-file.ts';
 import type { Take } from '../../session/types.ts';
 import { count } from '../../support/text.ts';
 import { transcriptWindow } from '../draw/transcript.ts';
@@ -7,6 +7,7 @@ import { browserLayout } from '../layout.ts';
 import type { App } from '../state/app.ts';
 import { notify } from '../state/notices.ts';
 import { browserName, browserOf, clamp } from '../state/selectors.ts';
+import { confirm } from './dialogs.ts';
 import { editText } from './editor.ts';
 
 export function selectTake(app: App, step: number): void {
@@ -36,13 +37,18 @@ export async function sendAgain(app: App, { take }: Take): Promise<void> {
   notify(app, 'info', `Tried the outputs again for take ${take}.`);
 }
 
-export async function transcribeAgain(app: App, { take }: Take): Promise<void> {
-  await app.request('retranscribe', { take });
+export async function transcribeAgain(app: App, row: Take): Promise<void> {
+  const { take } = row;
+  if (!(await transcriptOf(app.state.live.dir, row))?.edited)
+    return void (await app.request('retranscribe', { take }));
+  const text = 'You have corrected its text. u brings that back, while this session is live.';
+  confirm(app, `Replace your text of take ${take}?`, text, 'Yes, transcribe it', () =>
+    app.request('retranscribe', { take, force: true }),
+  );
 }
 
-export async function editTake(app: App, { take }: Take): Promise<void> {
+export async function editTake(app: App, { take, text: before = '' }: Take): Promise<void> {
   const { dir } = app.state.live;
-  const before = (await readTranscript(dir, take))?.text ?? '';
   await editText(app.host, before, async (text) => {
     if (app.state.live.dir !== dir) throw new Error('Another session is live now.');
     await app.request('edit', { take, text });

@@ -61,6 +61,8 @@ export function takeHeading(take: Take, selected: boolean): Line {
     [dim(take.timestamp.slice(11, 19))],
     take.status !== 'recording' && [dim(formatDuration(take.duration_seconds))],
     take.kind !== 'manual' && [dim(take.kind)],
+    take.edited && [dim('corrected')],
+    take.audio_removed && [dim('text only')],
     take.clipped && [red('clipped')],
     ...deliveries,
   ]);

@@ -41,10 +41,11 @@ export const LIBRARY: KeyGroup = {
       help: 'Delete it',
       hint: 'delete',
       unless: (session, state) =>
-        readOnly(session) ||
+        (!session.problem && readOnly(session)) ||
         (library.isLive(state, session) && 'This session is live. Start a new one first.'),
       run: library.deleteSession,
     }),
+    { keys: ['u'], help: 'The trash: restore a session, or empty it', hint: 'trash', run: library.openTrash },
     { keys: ['escape', 'l'], help: 'Back', hint: 'back', run: (app) => app.close('library') },
   ],
 };

@@ -82,7 +82,7 @@ export const LIVE_TAKES: KeyGroup = {
       run: takes.editTake,
     }),
     onTake({ keys: ['x', 'delete'], help: 'Delete the take', unless: unfinished, run: takes.deleteTake }),
-    { keys: ['u'], help: 'Bring back the deleted take', run: takes.undoDelete },
+    { keys: ['u'], help: 'Bring back the deleted take, or the text from before t', run: takes.undoDelete },
     {
       keys: ['escape'],
       help: 'Stop playing, and dismiss messages',

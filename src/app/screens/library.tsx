@@ -25,7 +25,7 @@ const STATES: Readonly<Record<LibrarySession['state'], readonly [string, Style]>
 export function Library({ app }: { readonly app: App }) {
   const { state } = app;
   const { columns } = state.size;
-  const { sessions, selected } = state.library;
+  const { sessions, selected, space } = state.library;
   const body = bodyHeight(state);
   const beside = columns >= 120;
   const preview = beside
@@ -48,7 +48,10 @@ export function Library({ app }: { readonly app: App }) {
         tone="accent"
         title={[bold('Library')]}
         note={sessions && [dim(count(sessions.length, 'session'))]}
-        foot={{ right: session && [dim(`${selected + 1} of ${sessions?.length}`)] }}
+        foot={{
+          left: space ? [dim(space)] : undefined,
+          right: session && [dim(`${selected + 1} of ${sessions?.length}`)],
+        }}
       >
         <Lines lines={[heading, ...(rows ?? [[dim(' Reading…')]])]} width={width - 2} height={height - 2} />
       </Panel>

@@ -7,7 +7,7 @@ import { Timeline } from './timeline.ts';
 export interface Host {
   /** The engine ends with the app. */
   readonly ownsEngine: boolean;
-  quit(options?: { readonly discard?: boolean }): Promise<void>;
+  quit(options?: { readonly discard?: boolean; readonly force?: boolean }): Promise<void>;
   /** Lends the terminal to another program, which reads the keyboard from the descriptor. */
   lend<Value>(borrower: (keyboard: number) => Promise<Value>): Promise<Value>;
   copy(text: string): void;

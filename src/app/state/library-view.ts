@@ -6,6 +6,8 @@ export interface LibraryView {
   /** Undefined until they have been read once. */
   readonly sessions?: readonly LibrarySession[];
   readonly selected: number;
+  /** What they take up on disk, in words. */
+  readonly space?: string;
   readonly query: Entry;
   /** With the query that it answers. */
   readonly result?: SearchResult & { readonly query: string };

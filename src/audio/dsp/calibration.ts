@@ -16,6 +16,8 @@ const MAX_FILE_BYTES = 4_000_000;
 const MAX_CORRECTION_DB = 24;
 /** A curve this far from 0 dB at 1 kHz holds absolute levels, such as dB SPL. */
 const ABSOLUTE_DB = 20;
+/** No level is above this many dB, and every curve reaches past this many Hz. */
+const LOWEST_TOP_HZ = 160;
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
 export async function readCalibration(path: string): Promise<Curve> {
@@ -35,8 +37,11 @@ export async function readCalibration(path: string): Promise<Curve> {
 export function parseCalibration(text: string): Curve {
   const points: CurvePoint[] = [];
   let direction = 0;
+  let columns = [0, 1];
   text.split(/\r\n|\r|\n/).forEach((line, index) => {
-    const [first = '', second = ''] = fieldsOf(line);
+    const fields = fieldsOf(line);
+    if (points.length === 0 && !NUMBER.test(fields[0] ?? '')) columns = columnsIn(line) ?? columns;
+    const [first = '', second = ''] = columns.map((column) => fields[column]);
     const fault = (what: string) => new Error(`line ${index + 1} ${what}: "${printable(line.slice(0, 40))}"`);
     // A header may begin with a date or a serial number.
     const isRow = points.length > 0 ? /^[+-]?\.?\d/.test(first) : NUMBER.test(first) && /\d/.test(second);
@@ -51,6 +56,10 @@ export function parseCalibration(text: string): Curve {
     if (hz > 0 && (step !== 0 || points.length === 0)) points.push({ hz, db });
   });
   if (points.length < 2) throw new Error('it has fewer than two rows of frequency and dB');
+  if (points.every(({ hz }) => hz < LOWEST_TOP_HZ) && points.some(({ db }) => Math.abs(db) > LOWEST_TOP_HZ))
+    throw new Error(
+      'its first column looks like dB and its second like frequency. Swap them, or add a header that names them',
+    );
   return direction < 0 ? points.reverse() : points;
 }
 
@@ -59,6 +68,27 @@ export function correctionFor(curve: Curve): (hz: number) => number {
   const reference = levelAt(curve, 1000);
   const zero = Math.abs(reference) > ABSOLUTE_DB ? reference : 0;
   return (hz) => Math.max(-MAX_CORRECTION_DB, Math.min(MAX_CORRECTION_DB, zero - levelAt(curve, hz)));
+}
+
+/** Where a header has the frequency and the level, if it names both. */
+function columnsIn(line: string): number[] | undefined {
+  const text = line
+    .slice(0, 200)
+    .replace(/^[\s#*;/"]+|\([^)]*\)|\[[^\]]*\]/g, (part) =>
+      /^\W*(k?hz|db\w*)\W*$/i.test(part) ? `_${part.replace(/\W/g, '')}` : '',
+    );
+  const names = text
+    .replace(/\s+_/g, '_')
+    .split(/[,;\t]/.test(text) ? /[,;\t]/ : /\s+/)
+    .filter((name) => name.trim());
+  const columns = [/freq|hz/i, /db|spl|level|gain|mag|ampl|resp|corr|pegel/i].map((kind) =>
+    names.findIndex((name) => kind.test(name)),
+  );
+  const isHeader =
+    names.length <= 4 && !/\d/.test(text) && !columns.includes(-1) && columns[0] !== columns[1];
+  // More words than that, parted by spaces, may be a title.
+  const arePlain = /[,;\t]/.test(text) || names.filter((name) => !/phase/i.test(name)).length === 2;
+  return isHeader && arePlain ? columns : undefined;
 }
 
 /** A comma is a decimal mark when something else parts the columns. */

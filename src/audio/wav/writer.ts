@@ -14,6 +14,10 @@ export interface WavWriter {
   readonly frames: number;
   /** All of the samples or none. After a failure the same call can be tried again. */
   append(samples: Float32Array): Promise<void>;
+  /** Whether someone has deleted the file, so that what is written to it would be lost. */
+  isUnlinked(): Promise<boolean>;
+  /** Goes on in a copy at `path`, which must not exist. The old file stays. */
+  copyTo(path: string): Promise<void>;
   /** `frames` cuts the file short. */
   close(frames?: number): Promise<void>;
 }
@@ -32,7 +36,7 @@ export async function createWav(
   format: WavFormat,
   { overwrite = false } = {},
 ): Promise<WavWriter> {
-  const file = await open(path, overwrite ? 'w' : 'wx', PRIVATE_FILE);
+  let file = await open(path, overwrite ? 'w+' : 'wx+', PRIVATE_FILE);
   const bytesOf = (frames: number) => frames * frameBytes(format);
   const writeAt = async (bytes: Buffer, position: number) => {
     for (let done = 0; done < bytes.length; ) {
@@ -67,6 +71,26 @@ export async function createWav(
       syncedFrames = frames;
       // Not awaited: a slow disk must not hold up the audio behind it. `close` reports a failure.
       file.datasync().catch(() => {});
+    },
+    isUnlinked: async () => (await file.stat()).nlink === 0,
+    async copyTo(next) {
+      const copy = await open(next, 'wx+', PRIVATE_FILE);
+      try {
+        const block = Buffer.allocUnsafe(1 << 20);
+        for (let at = 0, end = HEADER_BYTES + bytesOf(frames); at < end; ) {
+          const { bytesRead } = await file.read(block, 0, Math.min(block.length, end - at), at);
+          if (bytesRead === 0) throw new Error('the file has been cut short');
+          await copy.writeFile(block.subarray(0, bytesRead));
+          at += bytesRead;
+        }
+        await copy.datasync();
+      } catch (error) {
+        await copy.close();
+        await rm(next, { force: true });
+        throw error;
+      }
+      void file.close().catch(() => {});
+      file = copy;
     },
     async close(keep = frames) {
       try {

@@ -6,6 +6,7 @@ export interface Patient {
   readonly settings: Settings;
   /** Faults in `config.json`. */
   readonly problems: readonly string[];
+  readonly warnings: readonly string[];
   /** Of the engine, if one is running. */
   readonly status: Status | undefined;
 }

@@ -5,7 +5,7 @@ import { messageOf } from '../../support/errors.ts';
 import { count } from '../../support/text.ts';
 import { type Call, print } from '../command.ts';
 import { checkAudio } from './audio.ts';
-import { type Check, type Finding, failed, ok, type Patient } from './check.ts';
+import { type Check, type Finding, failed, ok, type Patient, warning } from './check.ts';
 import { checkClipboard, checkEngine, checkNotifications, checkTyping } from './desktop.ts';
 import { checkDisk, checkJournal, checkVault } from './folders.ts';
 import { checkModel, checkProvider } from './speech.ts';
@@ -16,7 +16,10 @@ const STATE_WIDTH = 6;
 const NAME_WIDTH = 15;
 
 const CHECKS: Readonly<Record<string, Check>> = {
-  settings: ({ problems }) => (problems.length > 0 ? failed(problems.join('\n')) : ok(places().config)),
+  settings: ({ problems, warnings }) => {
+    if (problems.length > 0) return failed([...problems, ...warnings].join('\n'));
+    return warnings.length > 0 ? warning(warnings.join('\n')) : ok(places().config);
+  },
   engine: checkEngine,
   audio: checkAudio,
   model: checkModel,

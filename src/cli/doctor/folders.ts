@@ -5,6 +5,8 @@ import { sessionFolders } from '../../config/schema.ts';
 import { fillDates } from '../../output/dates.ts';
 import { dailyNotePath, noteInVault, readDailySettings } from '../../output/obsidian/daily-settings.ts';
 import { findVault } from '../../output/obsidian/vault.ts';
+import { openLibrary } from '../../session/library/library.ts';
+import { describeSpace, spaceInUse } from '../../session/library/space.ts';
 import { reasonOf } from '../../support/errors.ts';
 import { exists } from '../../support/files.ts';
 import { formatBytes } from '../../support/text.ts';
@@ -45,10 +47,13 @@ export async function checkDisk({ settings }: Patient): Promise<Finding> {
     await roomIn(saved, 'sessions.default_save_location'),
   ];
   const { folder, setting, free } = rooms.reduce((least, room) => (room.free < least.free ? room : least));
-  if (free === Infinity) return ok(`${folder} can be written`);
+  const used = `\nIn use: ${describeSpace(await spaceInUse((await openLibrary(settings)).sessions, settings))}`;
+  if (free === Infinity) return ok(`${folder} can be written${used}`);
   const message = `${formatBytes(free)} free for ${folder}`;
-  if (free >= LITTLE_BYTES) return ok(message);
-  return (free < TOO_LITTLE_BYTES ? failed : warning)(`Only ${message}. Make room, or change ${setting}.`);
+  if (free >= LITTLE_BYTES) return ok(message + used);
+  return (free < TOO_LITTLE_BYTES ? failed : warning)(
+    `Only ${message}. Make room, or change ${setting}.${used}`,
+  );
 }
 
 async function roomIn(folder: string, setting: string) {

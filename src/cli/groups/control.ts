@@ -83,6 +83,8 @@ export const control: readonly CommandRow[] = [
   {
     usage: 'quit',
     summary: 'finish the take in progress and end the engine',
+    options: (command) =>
+      void command.option('--force', 'even if audio that no disk would take is lost by it'),
     load: () => import('../quit.ts'),
   },
 ];

@@ -8,6 +8,7 @@ export const desktop: readonly CommandRow[] = [
     options: (command) =>
       command
         .option('--install', 'install them too')
+        .option('--new-each-day', 'also set sessions.new_each_day, which suits the login service')
         .addOption(new Option('--uninstall', 'remove what --install added').conflicts('install')),
     load: () => import('../setup.ts'),
   },

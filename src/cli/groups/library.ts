@@ -46,6 +46,16 @@ export const library: readonly CommandRow[] = [
     load: () => import('../export.ts'),
   },
   {
+    usage: 'delete <session>',
+    summary: 'move a session to the trash; your own files in its folder stay',
+    load: () => import('../delete.ts'),
+  },
+  {
+    usage: 'trash [action] [session]',
+    summary: 'deleted and pruned sessions, kept for 30 days: `list`, `restore SESSION` or `empty`',
+    load: () => import('../trash.ts'),
+  },
+  {
     usage: 'import [volumes...]',
     summary: "copy, verify and transcribe what is on a DJI Mic or a recorder's card",
     options: (command) =>

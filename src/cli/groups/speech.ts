@@ -18,7 +18,10 @@ export const speech: readonly CommandRow[] = [
   {
     usage: 'retranscribe [target]',
     summary: 'transcribe a session or a take again with the current model; sends nothing to outputs',
-    options: (command) => command.option('--force', 'also takes that you have corrected'),
+    options: (command) =>
+      command
+        .option('--force', 'also takes that you have corrected')
+        .option('--undo', 'bring back the text from before'),
     load: () => import('../retranscribe.ts'),
   },
   {

@@ -1,4 +1,4 @@
-import { choice, flag, list, number, text } from '../fields.ts';
+import { choice, flag, lifetime, list, number, text } from '../fields.ts';
 
 const INPUT = {
   pattern: /^(default|system|dji|-|(pulse|pipewire|jack|alsa|portaudio|file):.+|wss?:\/\/.+)$/i,
@@ -71,6 +71,10 @@ export const sessions = {
     [0, 36_500],
     'Scratch sessions go after this many days. 0 keeps them.',
   ),
+  'sessions.keep_audio_days': lifetime(
+    'Audio older than this is removed for good, and its text stays. 0 removes it as soon as its text is stored.',
+  ),
+  'sessions.new_each_day': flag(false, 'An unsaved session ends at the first take of a new day.'),
   'sessions.save_format': choice(
     ['wav', 'flac', 'opus'],
     'The audio format of saved sessions. The last two need ffmpeg.',

@@ -50,6 +50,10 @@ export const outputs = {
 export const desktop = {
   desktop_notifications: flag(true, 'Show desktop notifications.'),
   notification_text: flag(true, "Show a take's first words in its notification."),
+  pause_when_locked: flag(
+    false,
+    'Pause while the screen is locked. Off goes on recording, and only shows and types nothing.',
+  ),
   sound_cues: flag(false, 'Play a short sound when a take starts, ends or fails.'),
   global_hotkey: text('<ctrl>+<alt>+space', 'The key that `earshot setup` binds to start and stop a take.'),
   push_to_talk_hotkey: text(

@@ -28,6 +28,15 @@ const WHILE_ENDING: readonly Command[] = [
 /** Given as the engine starts, these wait for the input rather than fail. */
 const NEED_AUDIO: readonly Command[] = ['toggle', 'start', 'stop', 'grab', 'cancel', 'rewind', 'calibrate'];
 
+async function refuseIfAudioIsHeld({ recorder }: Parts): Promise<void> {
+  await Promise.all(recorder.unfinished.map((take) => Promise.race([take.file.drained(), take.stuck()])));
+  const held = recorder.unfinished.find(({ isStuck }) => isStuck);
+  if (!held) return;
+  throw new EarshotError(
+    `Part of take ${held.number} is only in memory, since no disk will take it. Make room and quit again, or lose it with \`earshot quit --force\`.`,
+  );
+}
+
 /** Gives the function that carries out a checked command. Signals use it too, with no peer. */
 export function createDispatch(
   parts: Parts,
@@ -45,7 +54,10 @@ export function createDispatch(
       peer.topics = topics;
       return life.status();
     },
-    quit: (options) => void life.quit(options),
+    async quit({ discard, force }) {
+      if (!force && !discard && !life.ending) await refuseIfAudioIsHeld(parts);
+      void life.quit({ discard });
+    },
     terminal({ focused }, peer) {
       if (!peer.terminal) void housekeeping.warningShown();
       peer.terminal = { focused };

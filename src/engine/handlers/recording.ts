@@ -94,13 +94,12 @@ export function recordingHandlers(parts: Parts): Handlers<Names> {
       return { meeting: core.settings()['meeting.enabled'] };
     },
     async pause() {
-      recorder.stop();
-      capture.pause();
+      await parts.pause.set(true);
       await recorder.settled();
       return { state: recorder.state };
     },
     async resume() {
-      capture.resume();
+      await parts.pause.set(false);
       await capture.tried();
       return { state: recorder.state };
     },

@@ -1,12 +1,17 @@
 import { join } from 'node:path';
 import { expandPath } from '../../config/places.ts';
 import { sessionFolders } from '../../config/schema.ts';
-import { SCRATCH_NAME } from '../../session/layout.ts';
+import { SCRATCH_NAME, sessionFile } from '../../session/layout.ts';
+import { keepText } from '../../session/store/deletion.ts';
 import { readSession } from '../../session/store/read.ts';
+import type { Session } from '../../session/store/session.ts';
 import { type SaveRequest, saveSession } from '../../session/sync/save.ts';
 import { findSavedCopy } from '../../session/sync/saved-copy.ts';
-import type { Session } from '../../session/store/session.ts';
+import { bringHome } from '../../session/sync/spill.ts';
+import { syncSession } from '../../session/sync/sync.ts';
+import type { Take } from '../../session/types.ts';
 import { inTurn } from '../../support/coalesce.ts';
+import { EarshotError } from '../../support/errors.ts';
 import { exists } from '../../support/files.ts';
 import { repeatableTakes } from '../../transcription/queue/repeatable.ts';
 import type { Parts } from '../parts.ts';
@@ -22,11 +27,21 @@ export function sessionHandlers(
 
   const save = async (request: SaveRequest) => {
     await recorder.settled();
+    const held = recorder.unfinished.find(({ isStuck }) => isStuck);
+    if (held)
+      throw new EarshotError(
+        `Part of take ${held.number} is only in memory, so the session cannot be saved whole. Make room first.`,
+      );
+    await bringHome(sessions.live).catch(() => {});
     const { location, warnings } = await saveSession(sessions.live, core.settings(), request).finally(() =>
       sessions.markLive(),
     );
     for (const warning of warnings) core.notices.say('warning', warning);
-    return { save_location: location };
+    return {
+      save_location: location,
+      recording: recorder.current?.number,
+      ...(warnings.length > 0 && { warnings }),
+    };
   };
 
   const switchTo = async (next: Session, discard = false) => {
@@ -57,6 +72,8 @@ export function sessionHandlers(
         if (!busy) await mend(core, session);
         const reply = await switchTo(session);
         if (!busy) texts.resume(session);
+        // What was changed in its saved copy meanwhile is there from the start.
+        await syncSession(session, core.settings()['sessions.save_format']).catch(() => {});
         return reply;
       }),
     takes: () => ({
@@ -66,7 +83,10 @@ export function sessionHandlers(
     }),
     async retranscribe_session({ dir }) {
       const folder = await workingFolder(parts, expandPath(dir));
-      const found = await repeatableTakes(await sessions.open(folder));
+      const opened = await sessions.open(folder);
+      await syncSession(opened, core.settings()['sessions.save_format'], { thorough: true }).catch(() => {});
+      const found = await repeatableTakes(opened);
+      for (const take of found.takes) await keepText(opened, opened.take(take) as Take);
       const session = await sessions.open(folder);
       for (const take of found.takes) texts.request(session, take, { silent: true });
       return { session: session.data.session_id, ...found };
@@ -80,5 +100,5 @@ async function workingFolder({ core }: Parts, dir: string): Promise<string> {
   const { data, origin } = await readSession(dir);
   if (origin !== 'earshot' || !SCRATCH_NAME.test(data.session_id)) return dir;
   const twin = join(sessionFolders(core.settings()).scratch, data.session_id);
-  return (await exists(twin)) ? twin : dir;
+  return (await exists(sessionFile(twin))) ? twin : dir;
 }

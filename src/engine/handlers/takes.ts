@@ -1,9 +1,11 @@
+import { deleteTake, keepText, restoreTake, restoreText } from '../../session/store/deletion.ts';
 import { withEditedText } from '../../session/store/edit.ts';
+import { isOurs } from '../../session/store/machine.ts';
 import type { Session } from '../../session/store/session.ts';
-import { restoreTake, trashTake } from '../../session/store/deletion.ts';
 import type { Take } from '../../session/types.ts';
 import { inTurn } from '../../support/coalesce.ts';
 import { EarshotError } from '../../support/errors.ts';
+import { reclaimWords } from '../../transcription/queue/overlap.ts';
 import type { Parts } from '../parts.ts';
 import { workedSessions } from '../sessions/bookmarks.ts';
 import type { Handlers } from '../socket/request.ts';
@@ -14,9 +16,10 @@ type Names = 'retranscribe' | 'redeliver' | 'edit' | 'delete' | 'undo' | 'retry'
 /** What can be done to a finished take of the live session. */
 export function takeHandlers({ core, bus, sessions, texts, deliveries, notes }: Parts): Handlers<Names> {
   const turn = inTurn();
-  let deleted: Take[] = [];
+  /** Each gives the number of its take. */
+  let undos: (() => Promise<number>)[] = [];
   bus.listen((event) => {
-    if (event.type === 'session_changed') deleted = [];
+    if (event.type === 'session_changed') undos = [];
   });
 
   const finished = (number: number): Take => {
@@ -29,13 +32,38 @@ export function takeHandlers({ core, bus, sessions, texts, deliveries, notes }: 
   const unqueue = (take: number) =>
     texts.queue.remove((entry) => entry === texts.queue.find(sessions.live, take));
   const requeueFailed = (session: Session) => {
-    const failed = session.data.recordings.filter(({ status }) => status === 'failed');
+    const failed = session.data.recordings.filter(
+      (row) => row.status === 'failed' && isOurs(row, session.data),
+    );
     for (const { take } of failed) texts.requeue(session, take);
     return failed.length;
   };
 
   return {
-    retranscribe: ({ take }) => void texts.request(sessions.live, finished(take).take),
+    retranscribe: ({ take: number, force }) =>
+      turn(async () => {
+        const session = sessions.live;
+        await session.refresh().catch(() => {});
+        const take = finished(number);
+        if (take.audio_removed)
+          throw new EarshotError(
+            `Take ${number} has no audio any more: sessions.keep_audio_days removed it.`,
+          );
+        if (!force && (await session.transcript(number))?.edited)
+          throw new EarshotError(
+            `You have corrected take ${number}, and this would replace that. Ask again with force.`,
+          );
+        await keepText(session, take).catch(() => {});
+        texts.request(session, number);
+        if (take.text === undefined) return;
+        undos.push(async () => {
+          unqueue(number);
+          if (!(await restoreText(session, finished(number))))
+            throw new EarshotError(`Take ${number} has been corrected since.`);
+          notes.textChanged(session);
+          return number;
+        });
+      }),
     async redeliver({ take: number, outputs }) {
       const take = finished(number);
       if (!take.text) throw new EarshotError(`Take ${number} has no text to send.`);
@@ -44,30 +72,40 @@ export function takeHandlers({ core, bus, sessions, texts, deliveries, notes }: 
       const chosen = outputs ?? (missed.length > 0 ? missed : on);
       if (chosen.length === 0) throw new EarshotError('No output is on. Turn one on in the settings first.');
       void sessions.live.updateTake(number, due(take, chosen));
-      await deliveries.send(sessions.live, number, chosen, { late: false, newText: take.new_text || take.text });
+      await deliveries.send(sessions.live, number, chosen, {
+        late: false,
+        newText: take.new_text || take.text,
+      });
     },
     async edit({ take, text }) {
       const session = sessions.live;
       unqueue(finished(take).take);
       await session.setTranscript(take, withEditedText(await session.transcript(take), text));
-      notes.textChanged(session);
+      await notes.wordsRemoved(session);
     },
     delete: ({ take: number }) =>
       turn(async () => {
+        const session = sessions.live;
+        await session.refresh().catch(() => {});
         const take = finished(number);
         unqueue(number);
-        await trashTake(sessions.live, take);
-        deleted.push(take);
-        notes.textChanged(sessions.live);
+        await deleteTake(session, take);
+        const reclaimed = await reclaimWords(session, take);
+        undos.push(async () => {
+          const restored = await restoreTake(session, take);
+          for (const [other, transcript] of reclaimed)
+            if (session.take(other)?.text === transcript.text) await session.setTranscript(other, transcript);
+          if (take.status === 'queued') texts.requeue(session, restored.take);
+          await notes.wordsRemoved(session);
+          return restored.take;
+        });
+        await notes.wordsRemoved(session);
       }),
     undo: () =>
       turn(async () => {
-        const take = deleted.pop();
-        if (!take) throw new EarshotError('There is no deleted take to bring back.');
-        await restoreTake(sessions.live, take);
-        if (take.status === 'queued') texts.requeue(sessions.live, take.take);
-        notes.textChanged(sessions.live);
-        return { take: take.take };
+        const undo = undos.pop();
+        if (!undo) throw new EarshotError('There is no deleted take, or earlier text, to bring back.');
+        return { take: await undo() };
       }),
     async retry() {
       let requeued = 0;

@@ -1,9 +1,10 @@
 import type { Clip } from '../../audio/ring.ts';
 import type { Timeline } from '../../audio/timeline.ts';
 import { maxFrames } from '../../audio/wav/writer.ts';
-import { takeStem } from '../../session/layout.ts';
+import { newTakeId, takeStem } from '../../session/layout.ts';
 import type { Session } from '../../session/store/session.ts';
 import { TakeFile } from '../../session/store/take-file.ts';
+import { otherPlaces } from '../../session/sync/spill.ts';
 import type { TakeKind } from '../../session/types.ts';
 import { reasonOf } from '../../support/errors.ts';
 import { isoTime } from '../../support/time.ts';
@@ -43,16 +44,28 @@ export class OpenTake {
     const settings = core.settings();
     const format = { ...timeline.format, bitDepth: settings['recording.bit_depth'] };
     const filename = `${takeStem(session.nextTake())}.wav`;
+    const id = newTakeId();
     this.number = session.nextTake();
     this.names = { session: session.data.session_id, take: this.number };
     this.fed = start;
     this.limit = start + Math.min(maxFrames(format), timeline.frames(settings['recording.max_minutes'] * 60));
-    this.file = new TakeFile(session, filename, format, {
+    this.file = new TakeFile(session, { id, filename }, format, {
       onWritten: (frames) => this.entry?.grow(frames),
       onTrouble: (error) => this.troubled(error),
+      otherPlaces: (bytes) => otherPlaces(session, core.settings(), bytes),
+      onMoved: (cause) => {
+        // Its transcription was reading the old file.
+        this.entry?.interrupt();
+        const where = `It goes to ${this.file.path} instead, and is brought home later.`;
+        core.notices.say(
+          'warning',
+          `Cannot write take ${this.number} to ${session.dir}: ${reasonOf(cause)}. ${where}`,
+        );
+      },
     });
     void session.addTake({
       take: this.number,
+      id,
       filename,
       timestamp: isoTime(timeline.timeAt(start)),
       duration_seconds: 0,

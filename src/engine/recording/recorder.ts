@@ -19,7 +19,8 @@ export interface Ended {
 interface Parts {
   readonly capture: Pick<Capture, 'timeline' | 'paused' | 'speakers' | 'input'>;
   readonly queue: Queue;
-  session(): Session;
+  /** `goesOn` while another take is in progress. */
+  session(goesOn: boolean): Session;
 }
 
 /** Audio that is on its way at a stop is waited for this long. */
@@ -173,7 +174,7 @@ export class Recorder {
     }
     const { queue, capture, session } = this.parts;
     return new OpenTake(this.core, queue, {
-      session: session(),
+      session: session(Boolean(this.current)),
       timeline,
       kind,
       start,

@@ -3,8 +3,8 @@ import { basename, dirname, join } from 'node:path';
 import { places } from '../../config/places.ts';
 import { type Settings, sessionFolders } from '../../config/schema.ts';
 import { SCRATCH_NAME } from '../../session/layout.ts';
-import { type ScratchSession, scratchSessions } from '../../session/sync/prune.ts';
 import { readSession } from '../../session/store/read.ts';
+import { type ScratchSession, scratchSessions } from '../../session/sync/prune.ts';
 import { makeFolder, readText, writeAtomic } from '../../support/files.ts';
 
 // What one engine leaves for the next about its sessions. A failure to write these stops nothing.
@@ -22,6 +22,10 @@ export async function crashedSessionDir(): Promise<string | undefined> {
 
 export async function bookmarkLive(dir: string): Promise<void> {
   await write(LIVE, dir);
+  await bookmarkOpened(dir);
+}
+
+export async function bookmarkOpened(dir: string): Promise<void> {
   if (SCRATCH_NAME.test(basename(dir))) return;
   const others = (await opened()).filter((other) => other !== dir).slice(1 - MAX_OPENED);
   await write(OPENED, `${[...others, dir].join('\n')}\n`);

@@ -1,11 +1,21 @@
 import { statfs } from 'node:fs/promises';
 import { sessionFolders } from '../../config/schema.ts';
-import { GRACE_DAYS, markWarned, prune, type ScratchSession, scratchSessions } from '../../session/sync/prune.ts';
+import { rememberRoots } from '../../session/library/roots.ts';
+import {
+  GRACE_DAYS,
+  markWarned,
+  prune,
+  type ScratchSession,
+  scratchSessions,
+} from '../../session/sync/prune.ts';
+import { applyRetention } from '../../session/sync/retention.ts';
+import { emptyTrash, isExpired } from '../../session/sync/trash.ts';
+import { coalesce } from '../../support/coalesce.ts';
 import { count, formatBytes } from '../../support/text.ts';
 import type { Core } from '../core.ts';
 import type { OpenSessions } from './open-sessions.ts';
 
-const PRUNE_EVERY_MS = 6 * 3_600_000;
+const PRUNE_EVERY_MS = 3_600_000;
 const DISK_EVERY_MS = 20_000;
 /** About 40 minutes of 16-bit stereo. */
 const LOW_DISK_BYTES = 500_000_000;
@@ -13,6 +23,14 @@ const LOW_DISK_BYTES = 500_000_000;
 /** Prunes old scratch sessions and watches the free space. */
 export class Housekeeping {
   lowDiskBytes: number | null = null;
+  /** Applies what the settings say of old sessions, old audio and the trash. */
+  readonly tidy = coalesce(async () => {
+    const settings = this.core.settings();
+    await rememberRoots(...Object.values(sessionFolders(settings))).catch(() => {});
+    await this.prune();
+    await emptyTrash(settings, (one) => isExpired(one));
+    await applyRetention(settings);
+  });
   private doomed: ScratchSession[] = [];
   private timers: NodeJS.Timeout[] = [];
 
@@ -24,10 +42,10 @@ export class Housekeeping {
 
   async start(): Promise<void> {
     this.timers = [
-      setInterval(() => void this.prune(), PRUNE_EVERY_MS).unref(),
+      setInterval(this.tidy, PRUNE_EVERY_MS).unref(),
       setInterval(() => void this.checkDisk(), DISK_EVERY_MS).unref(),
     ];
-    await Promise.all([this.checkDisk(), this.prune()]);
+    await Promise.all([this.checkDisk(), this.tidy()]);
   }
 
   /** The warning is on a screen now, so the days of grace begin. Without a screen they never do. */
@@ -51,7 +69,11 @@ export class Housekeeping {
     if (doomed.length === 0) return this.core.notices.clear('prune');
     const what = `${count(doomed.length, 'unsaved session')} older than ${count(days, 'day')}`;
     const when = `will be deleted ${GRACE_DAYS} days after this warning first showed`;
-    this.core.notices.hold('prune', 'warning', `${what} ${when}. Save what you want from the library.`);
+    this.core.notices.hold(
+      'prune',
+      'warning',
+      `${what} ${when}. Save what you want from the library. The trash keeps them 30 days more.`,
+    );
     if (this.hasScreen()) await this.warningShown();
   }
 

@@ -1,16 +1,19 @@
-import { basename } from 'node:path';
+import { basename, join } from 'node:path';
 import { sessionFolders } from '../../config/schema.ts';
-import type { ScratchSession } from '../../session/sync/prune.ts';
+import { DELETED } from '../../session/layout.ts';
+import { locate } from '../../session/store/locate.ts';
 import { recoverSession } from '../../session/store/recovery.ts';
-import { isWhollySaved } from '../../session/sync/saved-copy.ts';
 import { Session } from '../../session/store/session.ts';
+import type { ScratchSession } from '../../session/sync/prune.ts';
+import { isWhollySaved } from '../../session/sync/saved-copy.ts';
+import { emptySpill, spiltFolders } from '../../session/sync/spill.ts';
 import { messageOf } from '../../support/errors.ts';
 import { exists, namesIn } from '../../support/files.ts';
 import { count } from '../../support/text.ts';
 import { formatDuration } from '../../support/time.ts';
 import type { Core } from '../core.ts';
 import type { Transcripts } from '../text/transcripts.ts';
-import { crashedSessionDir, workedSessions } from './bookmarks.ts';
+import { bookmarkOpened, crashedSessionDir, workedSessions } from './bookmarks.ts';
 import { hasWork, type OpenSessions } from './open-sessions.ts';
 
 const QUICK_SCAN_SESSIONS = 30;
@@ -19,8 +22,9 @@ const SCAN_DELAY_MS = 1000;
 /** The session that a killed engine left, mended. */
 export async function recoverCrashed(core: Core): Promise<Session | undefined> {
   const dir = await crashedSessionDir();
-  if (!dir || !(await exists(dir))) return undefined;
   try {
+    await recoverSpills(core);
+    if (!dir || !(await exists(dir)) || (await exists(join(dir, DELETED)))) return undefined;
     const session = await Session.open(dir);
     const cutOff = await mend(core, session);
     const takes = session.data.recordings.length;
@@ -33,6 +37,29 @@ export async function recoverCrashed(core: Core): Promise<Session | undefined> {
   } catch (error) {
     core.notices.holdAWhile('recovered', 'error', `Cannot recover ${dir}. ${messageOf(error)}`);
     return undefined;
+  }
+}
+
+/** Brings home the takes that had to go elsewhere. If their saved folder is still away, they wait in a scratch one. */
+async function recoverSpills(core: Core): Promise<void> {
+  for (const dir of await spiltFolders(core.settings())) {
+    try {
+      const spill = await Session.open(dir);
+      await mend(core, spill);
+      const { session_id, save_location } = spill.data;
+      const scratch = join(sessionFolders(core.settings()).scratch, basename(dir));
+      const found =
+        (await locate(session_id, scratch)) ??
+        (save_location ? await locate(session_id, save_location) : undefined);
+      await emptySpill(spill, found ? await Session.open(found) : Session.copyOf(spill.data, scratch));
+      if (found) await bookmarkOpened(found);
+    } catch (error) {
+      core.notices.holdAWhile(
+        `spill ${dir}`,
+        'warning',
+        `Some takes are still in ${dir}. ${messageOf(error)}`,
+      );
+    }
   }
 }
 
@@ -77,14 +104,14 @@ async function unfinishedSessions(core: Core, liveDir: string): Promise<ScratchS
     // A saved copy that is gone may have been deleted on purpose.
     const behind =
       data.save_location && (await exists(data.save_location)) && !(await isWhollySaved(dir, data));
-    if (rebuilt || behind || data.recordings.some(hasWork)) found.push(session);
+    if (rebuilt || behind || hasWork(data)) found.push(session);
   }
   return found.sort((a, b) => Date.parse(a.data.created_at) - Date.parse(b.data.created_at));
 }
 
 /** Repairs a session, and marks for transcription the takes that were cut off or whose record was lost. */
 export async function mend(core: Core, session: Session) {
-  const wasRebuilt = !session.isOnDisk;
+  const wasRebuilt = session.writer.wasRebuilt;
   const cutOff = await recoverSession(session);
   if (!core.settings()['transcription.auto_transcribe']) return cutOff;
   for (const take of wasRebuilt ? session.data.recordings : cutOff) {

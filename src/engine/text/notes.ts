@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import type { WrittenNote } from '../../output/note/note.ts';
 import type { Session } from '../../session/store/session.ts';
+import { emptyTrash } from '../../session/sync/trash.ts';
 import { inTurn } from '../../support/coalesce.ts';
 import { messageOf } from '../../support/errors.ts';
 import { exists } from '../../support/files.ts';
@@ -34,6 +35,21 @@ export class Notes {
     this.timer = setTimeout(() => void this.catchUp(), SETTLE_MS);
   }
 
+  /** A note that is there loses those words at once, with no model asked. So does a pruned twin in the trash. */
+  async wordsRemoved(session: Session): Promise<void> {
+    const { session_id, saved } = session.data;
+    const settings = this.core.settings();
+    if (saved)
+      await emptyTrash(settings, ({ id, reason }) => id === session_id && reason === 'pruned').catch(
+        () => {},
+      );
+    if (!session.isDiscarded && (await exists(join(session.dir, 'note.md'))))
+      await this.turn(() => this.writeNow(session, { scrub: true })).catch((error) =>
+        this.core.notices.say('error', messageOf(error)),
+      );
+    this.textChanged(session);
+  }
+
   forget(session: Session): void {
     this.stale.delete(session);
   }
@@ -56,11 +72,11 @@ export class Notes {
     });
   }
 
-  private async writeNow(session: Session): Promise<WrittenNote> {
-    this.forget(session);
+  private async writeNow(session: Session, { scrub = false } = {}): Promise<WrittenNote> {
+    if (!scrub) this.forget(session);
     const { writeNote } = await import('../../output/note/note.ts');
     const request = { dir: session.dir, session: session.data, settings: this.core.settings() };
-    const written = await writeNote({ ...request, signal: this.closing.signal });
+    const written = await writeNote({ ...request, scrub, signal: this.closing.signal });
     if (written.problem) this.core.notices.say('warning', written.problem);
     this.onWritten(session);
     return written;

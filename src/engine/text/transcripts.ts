@@ -1,4 +1,5 @@
 import { audioFile } from '../../session/layout.ts';
+import { isOurs, machineId } from '../../session/store/machine.ts';
 import type { Session } from '../../session/store/session.ts';
 import type { Take } from '../../session/types.ts';
 import { inTurn } from '../../support/coalesce.ts';
@@ -49,7 +50,7 @@ export class Transcripts {
   request(session: Session, number: number, changes: Pick<Take, 'silent'> = {}): Entry {
     const queued = this.queue.find(session, number);
     if (queued) return queued;
-    void session.updateTake(number, { status: 'queued', error: undefined, ...changes });
+    void session.updateTake(number, { status: 'queued', error: undefined, machine: machineId(), ...changes });
     const entry = this.queue.add(session, number);
     entry.finish();
     return entry;
@@ -57,7 +58,7 @@ export class Transcripts {
 
   /** Takes up a session's work from an earlier run. Its text is old by now. */
   resume(session: Session): void {
-    for (const row of session.data.recordings) {
+    for (const row of session.data.recordings.filter((take) => isOurs(take, session.data))) {
       void this.parts.deliveries.send(session, row.take, unsent(row), { late: true });
       if (row.status === 'queued') this.requeue(session, row.take);
     }
@@ -85,6 +86,11 @@ export class Transcripts {
   private store(entry: Entry, { transcript, undelivered, again }: Transcribed): void {
     const { session, take } = entry;
     const { deliveries } = this.parts;
+    if (entry.isOvertaken) {
+      if (session.take(take)?.status === 'queued')
+        void session.updateTake(take, { status: 'done', silent: undefined });
+      return void entry.awaited.settle('It was edited or removed first.');
+    }
     const waitedMs = Date.now() - (entry.finishedAtMs ?? 0);
     const late = waitedMs > (entry.delayed ? LATE_AFTER_WAIT_MS : LATE_MS);
     const { silent } = session.take(take) ?? {};

@@ -33,9 +33,6 @@ const ACTIONS = question(
   readActions,
 );
 
-/** A failure while a session grows must not take away the summary that its note already had. */
-let latest: { readonly text: string; readonly digest: Digest } | undefined;
-
 /** Never rejects. The four questions go out together, and each can fail alone. */
 export async function digestOf(text: string, settings: Settings, signal?: AbortSignal) {
   if (!settings['note.model']) return { digest: {} as Digest, problems: [] as string[] };
@@ -52,16 +49,7 @@ export async function digestOf(text: string, settings: Settings, signal?: AbortS
     about(SUMMARY),
     tolerated(actionsIn(splitIntoParts(text, limit), chat)),
   ]);
-  const before = latest && text.startsWith(latest.text) ? latest : undefined;
-  const reused = (!summary && before?.digest.summary) || (!actions && before?.digest.actions);
-  const digest: Digest = {
-    title: title ?? before?.digest.title,
-    tags: tags ?? before?.digest.tags,
-    summary: summary ?? before?.digest.summary,
-    actions: actions ?? before?.digest.actions,
-    outdated: Boolean(reused && (before?.text !== text || before.digest.outdated)),
-  };
-  latest = { text, digest };
+  const digest = { title, tags, summary, actions } as Digest;
   const problems =
     reasons.size > 0 ? ['The note has the transcript, but not all of the rest.', ...reasons] : [];
   return { digest, problems };

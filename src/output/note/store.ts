@@ -1,11 +1,13 @@
-import { createHash } from 'node:crypto';
-import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
+import { checksumOf, isSealedNote } from '../../session/store/expected.ts';
+import { Folder } from '../../session/store/folder.ts';
 import { EarshotError, reasonOf } from '../../support/errors.ts';
-import { exists, makeFolder, readText, writeAtomic } from '../../support/files.ts';
+import { makeFolder, namesIn } from '../../support/files.ts';
 
-interface Place {
+export interface Place {
   readonly folder: string;
+  /** Where its manifest is, if not in the folder: a vault gets no files but notes. */
+  readonly records?: string;
   /** How every name that this session's note has had begins. */
   readonly prefix: string;
   /** For a new file, without `.md`. */
@@ -14,41 +16,41 @@ interface Place {
   readonly id: string;
 }
 
-const SEAL = /^earshot_checksum: "([0-9a-f]+)"\n/m;
-
 /**
- * Replaces the session's earlier note under its old name, so that links to it hold. A note that the
- * user has changed no longer fits its checksum: it stays, and the new one goes beside it.
+ * Replaces the session's earlier note under its old name, so that links to it hold, unless `keepsName` refuses that
+ * name. A note that the user has changed stays, and the new one goes beside it.
  */
-export async function storeNote(markdown: string, place: Place): Promise<string> {
+export async function storeNote(
+  markdown: string,
+  place: Place,
+  keepsName = (_name: string) => true,
+): Promise<string> {
+  const { id, records } = place;
   try {
     await makeFolder(place.folder);
-    const path = (await untouchedNote(place)) ?? (await freePath(place));
-    const seal = `earshot_checksum: "${checksumOf(place.id, markdown)}"`;
-    await writeAtomic(path, markdown.replace('\n---\n', `\n${seal}\n---\n`));
-    return path;
+    if (records) await makeFolder(records);
+    const folder = new Folder(place.folder, {
+      records,
+      isAsExpected: (name) => isSealedNote(join(place.folder, name), id),
+    });
+    await folder.manifest.load();
+    const old = await untouchedNote(place);
+    if (old) await folder.adopt(old);
+    const name = old && keepsName(old) ? old : `${place.name}.md`;
+    const sealed = markdown.replace('\n---\n', `\nearshot_checksum: "${checksumOf(id, markdown)}"\n---\n`);
+    const path = await folder.putBeside(name, sealed, { isNew: true });
+    if (old && old !== path) await folder.remove(old);
+    await folder.manifest.flush();
+    return folder.pathOf(path);
   } catch (error) {
     throw new EarshotError(`Cannot write a note in ${place.folder}: ${reasonOf(error)}.`);
   }
 }
 
-async function untouchedNote({ folder, prefix, id }: Place): Promise<string | undefined> {
-  const names = (await readdir(folder)).filter((name) => name.startsWith(prefix) && name.endsWith('.md'));
-  for (const path of names.sort().map((name) => join(folder, name))) {
-    // A sync tool may have changed the line endings, which is no edit.
-    const text = (await readText(path).catch(() => ''))?.replaceAll('\r\n', '\n') ?? '';
-    if (SEAL.exec(text)?.[1] === checksumOf(id, text.replace(SEAL, ''))) return path;
-  }
+/** The name of the session's note that is still as Earshot wrote it. */
+export async function untouchedNote({ folder, prefix, id }: Place): Promise<string | undefined> {
+  for (const name of await namesIn(folder))
+    if (name.startsWith(prefix) && name.endsWith('.md') && (await isSealedNote(join(folder, name), id)))
+      return name;
   return undefined;
-}
-
-async function freePath({ folder, name }: Place): Promise<string> {
-  for (let number = 1; ; number++) {
-    const path = join(folder, `${name}${number > 1 ? `-${number}` : ''}.md`);
-    if (!(await exists(path))) return path;
-  }
-}
-
-function checksumOf(id: string, markdown: string): string {
-  return createHash('sha256').update(id).update(markdown).digest('hex').slice(0, 16);
 }

@@ -1,11 +1,12 @@
 import type { Settings } from '../../config/schema.ts';
+import { isScreenLocked } from '../../desktop/screen-lock.ts';
 import { EarshotError, reasonOf } from '../../support/errors.ts';
 import { findTool } from '../../support/tools.ts';
 import { copyText } from '../clipboard/copy.ts';
 import { pasteSources } from '../clipboard/selections.ts';
 import { currentDisplay, NO_DISPLAY } from '../display.ts';
 import { NOTHING_NEW, PERHAPS_SENT, SENT, skipped } from '../outcomes.ts';
-import type { Output, OutputContext } from '../output.ts';
+import type { Outcome, Output, OutputContext } from '../output.ts';
 import { withoutControls } from '../plain-text.ts';
 import { DRIVERS, type Driver, driverChain, typesKeys } from './drivers.ts';
 import { NotPasted, paste } from './paste.ts';
@@ -21,7 +22,14 @@ const OWN_WINDOW = skipped(
   "Earshot's own window had the focus. If it had not, and runs in tmux: set -g focus-events on",
 );
 
-class FocusOnTui extends Error {}
+const LOCKED = skipped('The screen was locked, so no key was pressed. Send it again to type it now.');
+
+/** No key may be pressed now, for the reason that its outcome gives. */
+class HandsOff extends Error {
+  constructor(readonly outcome: Outcome) {
+    super();
+  }
+}
 /** Some of the text arrived, so another driver would repeat it. */
 class PartlyTyped extends Error {}
 
@@ -36,16 +44,17 @@ export function createTyping(): Pick<Output, 'deliver'> {
       if (!text) return NOTHING_NEW;
       if (uncertain) return PERHAPS_SENT;
       if (late) return LATE;
-      if (context.tuiHasFocus()) return OWN_WINDOW;
+      const obstacle = await obstacleIn(context);
+      if (obstacle) return obstacle;
       let driver: Driver;
       try {
         driver = await typeWithAny(JOINS_ON.test(text) ? text : separator + text, context);
       } catch (error) {
-        if (error instanceof FocusOnTui) return OWN_WINDOW;
+        if (error instanceof HandsOff) return error.outcome;
         throw await fallBack(text, reasonOf(error), context);
       }
       separator = text.endsWith('\n') ? '' : ' ';
-      if (context.settings['typing.press_enter'] && !context.tuiHasFocus()) {
+      if (context.settings['typing.press_enter'] && !(await obstacleIn(context))) {
         await driver.press('enter').catch((error) => {
           throw new EarshotError(`The text was typed, but Enter was not pressed: ${reasonOf(error)}.`);
         });
@@ -54,6 +63,12 @@ export function createTyping(): Pick<Output, 'deliver'> {
       return SENT;
     },
   };
+}
+
+/** On a locked screen the keys would go into the password field. */
+async function obstacleIn(context: OutputContext): Promise<Outcome | undefined> {
+  if (context.tuiHasFocus()) return OWN_WINDOW;
+  return (await isScreenLocked()) ? LOCKED : undefined;
 }
 
 function typable(text: string, settings: Settings): string {
@@ -72,7 +87,7 @@ async function typeWithAny(text: string, context: OutputContext): Promise<Driver
       await typeWith(DRIVERS[name], text, context);
       return DRIVERS[name];
     } catch (error) {
-      if ([FocusOnTui, NotPasted, PartlyTyped].some((kind) => error instanceof kind)) throw error;
+      if ([HandsOff, NotPasted, PartlyTyped].some((kind) => error instanceof kind)) throw error;
       const reason = reasonOf(error);
       reasons.push(reason.startsWith(name) ? reason : `${name}: ${reason}`);
     }
@@ -82,17 +97,18 @@ async function typeWithAny(text: string, context: OutputContext): Promise<Driver
 
 async function typeWith(driver: Driver, text: string, context: OutputContext): Promise<void> {
   const chord = context.settings['typing.paste_key'];
-  const keepOffTui = () => {
-    if (context.tuiHasFocus()) throw new FocusOnTui();
+  const makeSure = async () => {
+    const obstacle = await obstacleIn(context);
+    if (obstacle) throw new HandsOff(obstacle);
   };
   if (!typesKeys(driver, context.settings)) {
     return paste(text, pasteSources(chord === 'shift+insert'), async () => {
-      keepOffTui();
+      await makeSure();
       await driver.press(chord);
     });
   }
   for (const { 0: batch, index } of text.matchAll(BATCH)) {
-    keepOffTui();
+    await makeSure();
     await driver.type(batch).catch((error) => {
       throw index > 0 ? new PartlyTyped(`${reasonOf(error)}, partway through the text`) : error;
     });

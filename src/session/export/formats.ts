@@ -1,9 +1,9 @@
 import { printable } from '../../support/text.ts';
 import { formatDuration } from '../../support/time.ts';
-import { toSrt, toVtt } from './subtitles.ts';
-import { timedSegments, turnsOf } from './timing.ts';
 import type { SessionData, Take, Transcript } from '../types.ts';
 import { shifted } from '../words.ts';
+import { toSrt, toVtt } from './subtitles.ts';
+import { timedSegments, turnsOf } from './timing.ts';
 
 export const FORMATS = ['txt', 'md', 'json', 'srt', 'vtt'] as const;
 export type Format = (typeof FORMATS)[number];
@@ -59,14 +59,23 @@ export function escapeMarkdown(line: string): string {
     .replace(/^(\d+)([.)])(?=\s|$)/, '$1\\$2');
 }
 
+/** The time of day, with the date in a session that spans more than the day it began. */
+export function timeOfTake({ timestamp }: Take, createdAt: string, all: readonly Take[]): string {
+  const isOneDay = [all[0], all.at(-1), { timestamp }].every((one) =>
+    one?.timestamp.startsWith(createdAt.slice(0, 10)),
+  );
+  return timestamp.slice(isOneDay ? 11 : 0, 19).replace('T', ' ');
+}
+
 function sessionMarkdown({ title, created_at, takes }: SessionDocument): string {
   const date = created_at.slice(0, 16).replace('T', ' ');
+  const rows = takes.map(({ take }) => take);
   const sections = takes.flatMap(({ take, transcript }) => {
     const length = take.duration_seconds > 0 ? `, ${formatDuration(take.duration_seconds)}` : '';
     const body = transcript
       ? paragraphs({ ...transcript, text: transcript.new_text })
       : ['*Not transcribed.*'];
-    const name = `Take ${take.take} (${escapeMarkdown(take.timestamp.slice(11, 19))}${length})`;
+    const name = `Take ${take.take} (${escapeMarkdown(timeOfTake(take, created_at, rows))}${length})`;
     return body.length > 0 ? [`## ${name}`, ...body] : [];
   });
   return blocks([

@@ -1,6 +1,6 @@
 import { printable } from '../../support/text.ts';
-import { type Cue, cuesOf } from './cues.ts';
 import type { Segment } from '../types.ts';
+import { type Cue, cuesOf } from './cues.ts';
 
 /** Invisible. SRT has no escapes, so this is what keeps a player from reading text as markup. */
 const WORD_JOINER = '\u2060';

@@ -16,7 +16,8 @@ interface Turn {
  * times, is cut into sentences, and each is placed by how far into the text it lies.
  */
 export function timedSegments(transcript: Transcript, seconds = 0): readonly Segment[] {
-  if (transcript.segments.length > 0 && !transcript.edited) return transcript.segments;
+  if (transcript.segments.length > 0 && (!transcript.edited || hasOwnSegments(transcript)))
+    return transcript.segments;
   const sentences = turnsOf(transcript).flatMap((turn) =>
     turn.text.split(/(?<=[.!?…؟।])\s+|(?<=[。！？])(?=.)/u).map((text) => ({ ...turn, text })),
   );
@@ -66,6 +67,12 @@ export function turnsOf({ text, segments }: Pick<Transcript, 'text' | 'segments'
       return speaker ? { speaker, text: line.slice(speaker.length + 2).trim() } : { text: line.trim() };
     })
     .filter((turn) => turn.text);
+}
+
+/** Older sessions keep the segments from before an edit. */
+export function hasOwnSegments(transcript: Transcript): boolean {
+  const squeezed = (parts: readonly Turn[]) => parts.map(({ text }) => text.replace(/\s/g, '')).join('');
+  return squeezed(turnsOf(transcript)) === squeezed(transcript.segments);
 }
 
 /** Gives the time of a character of the segments' joined text. Positions must not go backwards. */

@@ -1,15 +1,20 @@
-import { statSync } from 'node:fs';
-import { readdir, realpath } from 'node:fs/promises';
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { realpath } from 'node:fs/promises';
 import { basename, join } from 'node:path';
-import { type Settings, sessionFolders } from '../../config/schema.ts';
+import type { Settings } from '../../config/schema.ts';
 import { errnoOf, messageOf, reasonOf } from '../../support/errors.ts';
-import { SCRATCH_NAME, sessionFile } from '../layout.ts';
-import { lengthOf, withLengths } from './length.ts';
+import { DELETED, RECORDS, SCRATCH_NAME, sessionFile } from '../layout.ts';
+import { SESSION_NAME, sessionFoldersIn } from '../store/locate.ts';
 import { readSession } from '../store/read.ts';
-import { breather, readQuickly } from './read-quickly.ts';
-import { savedFolders } from './roots.ts';
-import type { Take } from '../types.ts';
+import { isRecordCopy, JOURNAL_FROM_BYTES } from '../store/records.ts';
 import { isSessionData } from '../store/validate.ts';
+import { spiltFolders } from '../sync/spill.ts';
+import type { SessionData, Take } from '../types.ts';
+import { withCorrections } from './corrected.ts';
+import { lengthOf, withLengths } from './length.ts';
+import { breather, readQuickly } from './read-quickly.ts';
+import { rootsOf } from './roots.ts';
+import { mergeTwins } from './twins.ts';
 
 /** `omega-13` sessions are only ever read. An `unreadable` one has a `problem` and no takes. */
 export type SessionState = 'scratch' | 'saved' | 'omega-13' | 'unreadable';
@@ -17,7 +22,7 @@ export type SessionState = 'scratch' | 'saved' | 'omega-13' | 'unreadable';
 /** A row of the library. A saved session and its scratch twin are one row. */
 export interface LibrarySession {
   readonly id: string;
-  /** The folder that `takes` describes: the scratch one while it lasts, since the saved copy follows it. */
+  /** The folder that `takes` describes: the scratch one while it lasts. A take that only a twin has says so itself. */
   readonly dir: string;
   readonly saved_dir: string | null;
   readonly title: string | null;
@@ -27,6 +32,8 @@ export interface LibrarySession {
   readonly state: SessionState;
   readonly problem: string | null;
   readonly takes: readonly Take[];
+  /** What it takes to merge it with its twin. */
+  readonly versions?: Pick<SessionData, 'tombstones' | 'title_revision'>;
 }
 
 export interface Listing {
@@ -36,16 +43,13 @@ export interface Listing {
   readonly problems: readonly string[];
 }
 
-const SESSION_NAME = /^(?:earshot_|omega13_)?session_(\d{4})-?(\d\d)-?(\d\d)_(\d\d)-?(\d\d)-?(\d\d)/;
-
 /** By folder. There is no index on disk: a session is read again whenever its `session.json` has changed. */
 const remembered = new Map<string, { readonly stamp: string; readonly session: LibrarySession }>();
 
 /** Every session, scratch and saved. Calling it again is cheap, and keeps the `takes` that did not change. */
 export async function openLibrary(settings: Settings): Promise<Listing> {
-  const { scratch, saved } = sessionFolders(settings);
   const problems: string[] = [];
-  const dirs = await foldersIn([scratch, saved, ...(await savedFolders(settings))], problems);
+  const dirs = [...(await foldersIn(await rootsOf(settings), problems)), ...(await spiltFolders(settings))];
   const found: LibrarySession[] = [];
   const breathe = breather();
   for (const dir of dirs) {
@@ -60,13 +64,20 @@ export async function openLibrary(settings: Settings): Promise<Listing> {
 
 /** The session in one folder, in the library or not. Undefined when the folder holds none. */
 export async function sessionAt(dir: string): Promise<LibrarySession | undefined> {
-  const stamp = stampOf(sessionFile(dir));
+  const session = await recordedAt(dir);
+  if (!session || session.state === 'omega-13') return session;
+  const takes = await withCorrections(dir, session.takes);
+  return takes === session.takes ? session : { ...session, takes };
+}
+
+async function recordedAt(dir: string): Promise<LibrarySession | undefined> {
+  const { stamp, isAlone } = stampOf(dir);
   const named = SESSION_NAME.exec(basename(dir));
-  if (!stamp && !named) return undefined;
+  if (!stamp && (!named || existsSync(join(dir, DELETED)))) return undefined;
   const known = remembered.get(dir);
-  if (known?.stamp === stamp) return known.session;
+  if (isAlone && known?.stamp === stamp) return known.session;
   try {
-    const whole = stamp ? readQuickly(sessionFile(dir), isSessionData) : undefined;
+    const whole = isAlone ? readQuickly(sessionFile(dir), isSessionData) : undefined;
     const { data, origin, rebuilt } = whole
       ? { data: whole, origin: 'earshot', rebuilt: false }
       : await readSession(dir);
@@ -84,21 +95,27 @@ export async function sessionAt(dir: string): Promise<LibrarySession | undefined
       state: origin === 'omega-13' ? origin : isScratch ? 'scratch' : 'saved',
       problem: null,
       takes,
+      versions: { tombstones: data.tombstones, title_revision: data.title_revision },
     };
-    if (!rebuilt) remembered.set(dir, { stamp, session });
+    if (!rebuilt && isAlone) remembered.set(dir, { stamp, session });
     return session;
   } catch (error) {
     return unreadable(dir, named, messageOf(error));
   }
 }
 
-/** Empty when there is no such file. */
-function stampOf(path: string): string {
+/** The stamp is empty when there is no `session.json`. `isAlone` when no journal or conflict copy can add to it. */
+function stampOf(dir: string): { stamp: string; isAlone: boolean } {
   try {
-    const file = statSync(path);
-    return file.isFile() ? `${file.ino} ${file.size} ${file.ctimeMs}` : '';
+    const file = statSync(sessionFile(dir));
+    const hasJournal =
+      file.size >= JOURNAL_FROM_BYTES &&
+      existsSync(join(dir, RECORDS)) &&
+      readdirSync(join(dir, RECORDS)).some((name) => name.startsWith('journal-'));
+    const isAlone = file.isFile() && !hasJournal && !readdirSync(dir).some(isRecordCopy);
+    return { stamp: file.isFile() ? `${file.ino} ${file.size} ${file.ctimeMs}` : '', isAlone };
   } catch {
-    return '';
+    return { stamp: '', isAlone: false };
   }
 }
 
@@ -110,32 +127,18 @@ async function foldersIn(parents: readonly string[], problems: string[]): Promis
       const real = await realpath(parent);
       if (seen.has(real)) continue;
       seen.add(real);
-      const entries = await readdir(parent, { withFileTypes: true });
-      const folders = entries.filter((entry) => !entry.isFile() && !entry.name.startsWith('.'));
-      lists.push(folders.map(({ name }) => join(parent, name)));
+      // One root may lie inside another.
+      const dirs = (await sessionFoldersIn(parent)).filter(
+        (dir) => !seen.has(real + dir.slice(parent.length)),
+      );
+      for (const dir of dirs) seen.add(real + dir.slice(parent.length));
+      lists.push(dirs);
     } catch (error) {
       if (errnoOf(error) !== 'ENOENT')
         problems.push(`Cannot list the sessions in ${parent}: ${reasonOf(error)}.`);
     }
   }
   return lists.flat();
-}
-
-/** A scratch session counts as saved only while its copy is there. */
-function mergeTwins(found: readonly LibrarySession[]): LibrarySession[] {
-  const copies = new Set(found.filter(({ dir, saved_dir }) => dir === saved_dir));
-  const byDir = new Map([...copies].map((copy) => [copy.dir, copy]));
-  const byId = new Map([...copies].map((copy) => [copy.id, copy]));
-  const others = found.filter((session) => !copies.has(session));
-  const merged = others.map((session): LibrarySession => {
-    const recorded = byDir.get(session.saved_dir ?? '');
-    const twin = recorded?.id === session.id ? recorded : byId.get(session.id);
-    if (!twin || !copies.delete(twin)) return { ...session, saved_dir: null };
-    // A scratch folder that was damaged or cleaned out must not hide a whole copy.
-    if (session.state !== 'scratch' || (session.takes.length === 0 && twin.takes.length > 0)) return twin;
-    return { ...session, saved_dir: twin.dir, state: 'saved' };
-  });
-  return [...merged, ...copies];
 }
 
 function unreadable(dir: string, named: RegExpExecArray | null, problem: string): LibrarySession {

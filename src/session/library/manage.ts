@@ -1,11 +1,12 @@
-import { rm } from 'node:fs/promises';
 import type { Settings } from '../../config/schema.ts';
-import { EarshotError, reasonOf } from '../../support/errors.ts';
-import { type LibrarySession, sessionAt } from './library.ts';
-import { type SaveRequest, saveSession } from '../sync/save.ts';
+import { EarshotError } from '../../support/errors.ts';
 import { Session } from '../store/session.ts';
+import { type SaveRequest, saveSession } from '../sync/save.ts';
+import { trashSession } from '../sync/trash.ts';
+import { ELSEWHERE } from '../types.ts';
+import { type LibrarySession, sessionAt } from './library.ts';
 
-/** A session has one writer, so these changes need to know what the engine is writing. */
+/** A folder cannot move under the engine, so these changes need to know what it is writing. */
 export interface Managing {
   readonly settings: Settings;
   /** The id of the engine's session, if an engine is running. */
@@ -28,15 +29,18 @@ export async function saveFromLibrary(row: LibrarySession, request: SaveRequest,
   return saveSession(session, managing.settings, request);
 }
 
-/** Removes the scratch folder and the saved one, for good. */
-export async function deleteSession(row: LibrarySession, managing: Managing): Promise<void> {
-  checkChangeable(row, managing);
-  for (const dir of new Set([row.dir, row.saved_dir ?? row.dir])) {
-    if ((await sessionAt(dir))?.id !== row.id) continue;
-    await rm(dir, { recursive: true, force: true }).catch((error) => {
-      throw new EarshotError(`Cannot delete ${dir}: ${reasonOf(error)}.`);
-    });
+/** Moves the scratch folder and the saved one to the trash. Gives the user's own files, which stay. */
+export async function deleteSession(row: LibrarySession, managing: Managing): Promise<string[]> {
+  checkChangeable({ ...row, problem: null }, managing);
+  const left: string[] = [];
+  for (const dir of new Set([
+    row.dir,
+    row.saved_dir ?? row.dir,
+    ...row.takes.flatMap((take) => take[ELSEWHERE] ?? []),
+  ])) {
+    if ((await sessionAt(dir))?.id === row.id) left.push(...(await trashSession(dir, 'deleted')));
   }
+  return left;
 }
 
 async function openIdle(row: LibrarySession, managing: Managing): Promise<Session> {

@@ -3,9 +3,9 @@ import { basename, dirname, parse } from 'node:path';
 import { expandPath } from '../../config/places.ts';
 import { EarshotError } from '../../support/errors.ts';
 import { count } from '../../support/text.ts';
+import type { Take } from '../types.ts';
 import { fold } from './fold.ts';
 import { type LibrarySession, sessionAt } from './library.ts';
-import type { Take } from '../types.ts';
 
 /** A whole session, one of its takes, or an audio file outside any session. */
 export type Target =
@@ -38,9 +38,9 @@ export function findTarget(
   // A title or a time of day may end like a take: "Standup 10:30".
   const isTitle = sessions.some(({ title }) => title && fold(title) === fold(typed.trim()));
   if (take === undefined || isTitle || /^\d{4}-\d\d-\d\d[ T]\d\d$/i.test(name)) {
-    return { session: sessionNamed(sessions, typed) };
+    return { session: readable(sessionNamed(sessions, typed)) };
   }
-  const session = sessionNamed(sessions, name || 'last');
+  const session = readable(sessionNamed(sessions, name || 'last'));
   return { session, take: takeOf(session, take) };
 }
 
@@ -61,7 +61,8 @@ async function atPath(typed: string): Promise<Target | undefined> {
   return session && take ? { session, take } : { file: path };
 }
 
-function sessionNamed(sessions: readonly LibrarySession[], typed: string): LibrarySession {
+/** It may be one that cannot be read. */
+export function sessionNamed(sessions: readonly LibrarySession[], typed: string): LibrarySession {
   const wanted = fold(typed.trim());
   if (wanted === 'last') {
     const newest = sessions.find(({ takes }) => takes.length > 0);
@@ -79,7 +80,7 @@ function sessionNamed(sessions: readonly LibrarySession[], typed: string): Libra
   const [first, second] = wanted ? fits.map(({ session }) => session) : [];
   if (!first)
     throw new EarshotError(`There is no session or file "${typed}". \`earshot list\` shows the sessions.`);
-  if (!second) return readable(first);
+  if (!second) return first;
   const lines = fits
     .slice(0, 5)
     .map(({ session }) => `\n  ${shortId(session.id)}  ${session.saved_dir ?? session.dir}`);

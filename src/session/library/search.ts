@@ -1,11 +1,11 @@
-import { fold, unfolder } from './fold.ts';
+import { timeOfText } from '../export/timing.ts';
 import { audioFile, transcriptFile } from '../layout.ts';
+import { isTranscript } from '../store/validate.ts';
+import type { Take } from '../types.ts';
+import { fold, unfolder } from './fold.ts';
 import type { LibrarySession } from './library.ts';
 import { compileQuery, type Found, type Query } from './query.ts';
 import { breather, readQuickly } from './read-quickly.ts';
-import { timeOfText } from '../export/timing.ts';
-import type { Take } from '../types.ts';
-import { isTranscript } from '../store/validate.ts';
 
 export interface Match {
   readonly session: string;
@@ -119,8 +119,17 @@ function describe(hits: readonly Hit[]): Match[] {
   const { session, take } = hits[0] as Hit;
   const { id, dir, title } = session;
   const { text = '', timestamp } = take;
-  const transcript = readQuickly(transcriptFile(dir, take.take, 'json'), isTranscript);
-  const timeAt = timeOfText({ new_text: '', segments: [], ...transcript, text }, take.duration_seconds);
+  const transcript = readQuickly(transcriptFile(dir, take, 'json'), isTranscript);
+  const timeAt = timeOfText(
+    {
+      new_text: '',
+      segments: [],
+      ...transcript,
+      text,
+      edited: transcript?.edited || transcript?.text !== text,
+    },
+    take.duration_seconds,
+  );
   const where = { session: id, dir, title, take: take.take, timestamp, audio: audioFile(dir, take) };
   const unfold = unfolder(text);
   return hits.map((hit) => {

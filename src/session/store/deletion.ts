@@ -1,44 +1,81 @@
-import { rename, rm } from 'node:fs/promises';
+// Deleting takes, and what `u` can bring back for as long as the session is live.
+import { readFile, rename, rm } from 'node:fs/promises';
 import { basename, join } from 'node:path';
-import { errnoOf } from '../../support/errors.ts';
-import { makeFolder, namesIn } from '../../support/files.ts';
-import { audioFile, takeNumberOf, transcriptFile } from '../layout.ts';
+import { exists, makeFolder, writeJson } from '../../support/files.ts';
+import { audioFile, audioPath, idOf, numbered, textPath, UNDO } from '../layout.ts';
+import { logRemoval } from '../sync/removal-log.ts';
+import { ELSEWHERE, type Revision, type Take, type Transcript } from '../types.ts';
 import type { Session } from './session.ts';
-import type { Take } from '../types.ts';
 
-const trashOf = ({ dir }: Session) => join(dir, '.trash');
+const undoFile = ({ dir }: Session, name: string) => join(dir, UNDO, name);
+const audioName = (take: Take) => `${idOf(take)}-${basename(take.filename)}`;
 
-/** Deletes a take. Its files wait in the session's trash, for `restoreTake`, until that is emptied. */
-export async function trashTake(session: Session, take: Take): Promise<void> {
-  await makeFolder(trashOf(session));
+/** Its audio and text wait for `restoreTake`, until `forgetUndo`. A file of it that the user has changed stays. */
+export async function deleteTake(session: Session, take: Take, at?: Revision): Promise<void> {
+  const { folder } = session.writer;
+  await keepText(session, take).catch(() => {});
+  // While the row is there, it proves that a file from before manifests is ours.
+  const own = [audioPath(take), textPath(take, 'md'), textPath(take, 'json')];
+  for (const path of take[ELSEWHERE] ? [] : own)
+    if (await folder.owns(path)) await folder.adopt(path, idOf(take));
   // The row goes first, but a full disk must not prevent a deletion.
-  await session.removeTake(take.take, { deleted: true }).catch(() => {});
-  for (const path of filesOf(session, take)) await move(path, join(trashOf(session), basename(path)));
+  await session.removeTake(take.take, { deleted: true, at }).catch(() => {});
+  if (!take[ELSEWHERE]) await folder.remove(audioPath(take), undoFile(session, audioName(take)));
+  await removeFilesOf(session, (id) => id === idOf(take));
+  await logRemoval(`take ${take.take} of ${session.dir}: deleted`);
 }
 
-export async function restoreTake(session: Session, take: Take): Promise<void> {
-  for (const path of filesOf(session, take)) await move(join(trashOf(session), basename(path)), path);
+export async function restoreTake(session: Session, deleted: Take): Promise<Take> {
+  const isFree = !session.take(deleted.take);
+  const take = isFree || deleted[ELSEWHERE] ? deleted : numbered(deleted, session.nextTake());
+  const audio = undoFile(session, audioName(deleted));
+  if ((await exists(audio)) && !(await exists(audioFile(session.dir, take)))) {
+    await rename(audio, audioFile(session.dir, take));
+    await session.writer.folder.adopt(audioPath(take), idOf(take));
+  }
+  const transcript = await keptText(session, deleted);
+  if (transcript) session.writer.transcripts.set(idOf(take), transcript);
   await session.addTake(take);
+  return take;
+}
+
+/** Keeps the take's present text, for `restoreText`. */
+export async function keepText(session: Session, take: Take): Promise<void> {
+  const transcript = await session.transcript(take);
+  if (!transcript || !(await exists(session.dir))) return;
+  await makeFolder(join(session.dir, UNDO));
+  await writeJson(undoFile(session, `${idOf(take)}.json`), transcript);
+}
+
+/** False when no earlier text was kept. */
+export async function restoreText(session: Session, take: Take): Promise<boolean> {
+  const transcript = await keptText(session, take);
+  if (transcript) await session.setTranscript(take.take, transcript);
+  await rm(undoFile(session, `${idOf(take)}.json`), { force: true });
+  return transcript !== undefined;
 }
 
 /** Also removes the files of a deletion that a crash interrupted. */
-export async function emptyTrash(session: Session): Promise<void> {
-  const { dir, data } = session;
-  await rm(trashOf(session), { recursive: true, force: true });
-  if (!data.deleted_takes?.length) return;
-  for (const folder of [join(dir, 'recordings'), join(dir, 'transcriptions')]) {
-    for (const name of await namesIn(folder)) {
-      if (data.deleted_takes.includes(takeNumberOf(name) ?? 0)) await rm(join(folder, name));
-    }
+export async function forgetUndo(session: Session): Promise<void> {
+  const { tombstones, recordings } = session.data;
+  await rm(join(session.dir, UNDO), { recursive: true, force: true });
+  const living = new Set(recordings.map(idOf));
+  if (tombstones) await removeFilesOf(session, (id) => id in tombstones && !living.has(id));
+}
+
+function keptText(session: Session, take: Take): Promise<Transcript | undefined> {
+  return readFile(undoFile(session, `${idOf(take)}.json`), 'utf8')
+    .then(JSON.parse)
+    .catch(() => undefined);
+}
+
+async function removeFilesOf(
+  { writer: { folder } }: Session,
+  isGone: (id: string) => boolean,
+): Promise<void> {
+  for (const { path, of, sha256 } of folder.manifest.all()) {
+    // Another take may have the name by now.
+    if (of && isGone(of) && sha256 && (await folder.look(path))?.sha256 === sha256) await folder.remove(path);
   }
-}
-
-function filesOf({ dir }: Session, take: Take): string[] {
-  return [audioFile(dir, take), transcriptFile(dir, take.take, 'md'), transcriptFile(dir, take.take, 'json')];
-}
-
-async function move(from: string, to: string): Promise<void> {
-  await rename(from, to).catch((error) => {
-    if (errnoOf(error) !== 'ENOENT') throw error;
-  });
+  await folder.manifest.flush().catch(() => {});
 }

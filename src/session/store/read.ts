@@ -1,12 +1,12 @@
 import { basename } from 'node:path';
 import { EarshotError, reasonOf } from '../../support/errors.ts';
 import { exists, readText } from '../../support/files.ts';
-import { sessionFile } from '../layout.ts';
-import { rebuildSession } from './rebuild.ts';
+import { DELETED, sessionFile } from '../layout.ts';
 import { FORMAT_VERSION, type SessionData } from '../types.ts';
+import { mergeRecords } from './merge.ts';
+import { rebuildSession } from './rebuild.ts';
+import { furtherRecords, readRecord } from './records.ts';
 import { isSessionData } from './validate.ts';
-
-export { readTranscript } from './transcript-file.ts';
 
 export interface ReadSession {
   readonly data: SessionData;
@@ -15,8 +15,18 @@ export interface ReadSession {
   readonly rebuilt: boolean;
 }
 
-/** Reads a session of Earshot's or omega-13's. It never writes. */
+/** Reads a session of Earshot's or omega-13's, with its journals and conflict copies. It never writes. */
 export async function readSession(dir: string): Promise<ReadSession> {
+  const read = await readSessionFile(dir);
+  let { data } = read;
+  for (const path of read.origin === 'earshot' ? await furtherRecords(dir) : [])
+    for (const other of await readRecord(dir, path, data.session_id))
+      data = mergeRecords(data, other, { ties: 'ours' }).data;
+  return { ...read, data };
+}
+
+/** `session.json` alone. */
+export async function readSessionFile(dir: string): Promise<ReadSession> {
   const text = await readText(sessionFile(dir)).catch((error) => {
     throw new EarshotError(`Cannot read ${sessionFile(dir)}: ${reasonOf(error)}.`);
   });
@@ -30,7 +40,7 @@ export async function readSession(dir: string): Promise<ReadSession> {
       `${dir} has format_version ${salvage.format_version}, and this Earshot reads up to ${FORMAT_VERSION}. Update Earshot to open it.`,
     );
   }
-  if (text === undefined && !(await exists(`${dir}/recordings`))) {
+  if (text === undefined && (!(await exists(`${dir}/recordings`)) || (await exists(`${dir}/${DELETED}`)))) {
     throw new EarshotError(`${dir} is not a session: it has no session.json. \`earshot list\` shows them.`);
   }
   const theirs = whole && salvage.format_version === undefined && Array.isArray(salvage.recordings);

@@ -4,9 +4,9 @@ import { openWav } from '../../audio/wav/reader.ts';
 import { namesIn } from '../../support/files.ts';
 import { isoTime } from '../../support/time.ts';
 import { newTexts, SCRATCH_NAME, takeNumberOf } from '../layout.ts';
-import { readTranscript } from './transcript-file.ts';
 import { FORMAT_VERSION, type SessionData, type Take } from '../types.ts';
-import { isTake, isTime } from './validate.ts';
+import { readTranscript } from './transcript-file.ts';
+import { isTake, isTakeId, isTime } from './validate.ts';
 
 const FOLDER_NAME = /session_(\d{4})-?(\d\d)-?(\d\d)_(\d\d)-?(\d\d)-?(\d\d)(?:_(.*))?$/s;
 
@@ -19,7 +19,19 @@ export async function rebuildSession(
   const name = basename(dir);
   const [, year, month, day, hour, minute, second, suffix] = FOLDER_NAME.exec(name) ?? [];
   const isSavedCopy = !SCRATCH_NAME.test(name);
-  const recordings = await takesFromFiles(dir, Array.isArray(salvage.recordings) ? salvage.recordings : []);
+  const rows = Array.isArray(salvage.recordings) ? salvage.recordings : [];
+  const recordings = await takesFromFiles(dir, rows);
+  // A take whose audio is gone still has its text.
+  const numbers = new Set(recordings.map(({ take }) => take));
+  const texts = (await namesIn(join(dir, 'transcriptions'))).filter(
+    (file) => origin === 'earshot' && file.endsWith('.json'),
+  );
+  for (const file of texts) {
+    const [take, filename] = [takeNumberOf(file), file.replace(/json$/, 'wav')];
+    if (take && !numbers.has(take))
+      recordings.push(await takeFromFile(dir, take, filename, rows.find((row) => row?.take === take) ?? {}));
+  }
+  recordings.sort((a, b) => a.take - b.take);
   const times = [salvage.created_at, year && `${year}-${month}-${day}T${hour}:${minute}:${second}`];
   const theirTexts = origin === 'omega-13' && Array.isArray(salvage.transcriptions) && salvage.transcriptions;
   return {
@@ -56,15 +68,15 @@ async function takeFromFile(dir: string, take: number, filename: string, row: Pa
   const path = join(dir, 'recordings', filename);
   const wav = await openWav(path).catch(() => undefined);
   await wav?.close();
-  const transcript = await readTranscript(dir, take);
+  const transcript = await readTranscript(dir, { filename });
   const seconds = wav
     ? wav.frames / wav.layout.sampleRate
     : Number(row.duration_seconds) || (transcript?.segments.at(-1)?.end ?? 0);
   const began = isTime(row.timestamp)
     ? row.timestamp
-    : new Date((await stat(path)).mtimeMs - seconds * 1000).toISOString();
+    : new Date((await stat(path).catch(() => stat(dir))).mtimeMs - seconds * 1000).toISOString();
   return {
-    ...(isTake(row) ? row : { kind: 'manual' }),
+    ...(isTake(row) ? row : { kind: 'manual', ...(isTakeId(transcript?.id) && { id: transcript.id }) }),
     take,
     filename,
     timestamp: withOffset(began),
@@ -72,7 +84,12 @@ async function takeFromFile(dir: string, take: number, filename: string, row: Pa
     channels: wav?.layout.channels ?? (Number(row.channels) || 0),
     samplerate: wav?.layout.sampleRate ?? (Number(row.samplerate) || 0),
     status: transcript ? 'done' : 'recorded',
-    ...(transcript && { text: transcript.text, new_text: transcript.new_text, unclear: transcript.unclear }),
+    ...(transcript && {
+      text: transcript.text,
+      new_text: transcript.new_text,
+      unclear: transcript.unclear,
+      edited: transcript.edited,
+    }),
   };
 }
 

@@ -1,26 +1,32 @@
-import { mkdir, rename, rm } from 'node:fs/promises';
-import { dirname } from 'node:path';
+import { rm } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { countFullScale } from '../../audio/levels.ts';
 import type { Clip } from '../../audio/ring.ts';
-import type { WavFormat } from '../../audio/wav/encode.ts';
+import { frameBytes, type WavFormat } from '../../audio/wav/encode.ts';
 import { createWav, type WavWriter } from '../../audio/wav/writer.ts';
-import { exists, makeFolder, PRIVATE_FOLDER } from '../../support/files.ts';
-import { audioFile } from '../layout.ts';
+import { errnoOf } from '../../support/errors.ts';
+import { exists, makeFolder } from '../../support/files.ts';
+import { audioFile, audioPath } from '../layout.ts';
+import { ELSEWHERE, type Take } from '../types.ts';
 import type { Session } from './session.ts';
-import { withSavedFolder } from '../sync/sync.ts';
 
 export interface TakeFileListeners {
   onWritten(frames: number): void;
   /** Writing fails and will be tried again, or with undefined, works again. */
   onTrouble(error: unknown): void;
+  /** The file has another `path` now, since its folder would not have it. */
+  onMoved(cause: unknown): void;
+  /** Other folders of this session that have room for so many bytes. */
+  otherPlaces(bytes: number): AsyncIterable<Session>;
 }
 
 const RETRY_MS = 1000;
+const MOST_MOVES = 6;
 /** A few samples at full scale happen by chance. */
 const CLIPPED_SAMPLES = 8;
 
-/** Streams clips of the ring to one WAV file. What a full disk refuses stays in memory until it fits. */
+/** Streams clips of the ring to one WAV file. What no disk will take stays in memory until one does. */
 export class TakeFile {
   /** Frames given and not yet written. */
   backlog = 0;
@@ -28,17 +34,20 @@ export class TakeFile {
   private wav: WavWriter | undefined;
   private writing: Promise<void> | undefined;
   private abandoned = false;
+  private place: Session | undefined;
+  private moves = 0;
+  private checkedAt = 0;
   private fullScaleSamples = 0;
 
   constructor(
     private readonly session: Session,
-    private readonly filename: string,
+    private readonly row: Pick<Take, 'id' | 'filename'>,
     private readonly format: WavFormat,
     private readonly listeners: TakeFileListeners,
   ) {}
 
   get path(): string {
-    return audioFile(this.session.dir, { filename: this.filename });
+    return audioFile((this.place ?? this.session).dir, this.row);
   }
 
   get clipped(): boolean {
@@ -60,6 +69,7 @@ export class TakeFile {
   /** Cuts the file to at most `frames`, and gives its length. */
   async close(frames: number): Promise<number> {
     await this.drained();
+    await this.rescueIfDeleted();
     await this.wav?.close(frames);
     return this.wav?.frames ?? 0;
   }
@@ -72,7 +82,9 @@ export class TakeFile {
   async remove(): Promise<void> {
     this.abandon();
     await this.close(0).catch(() => {});
-    if (this.wav) await rm(this.path, { force: true });
+    if (!this.wav) return;
+    await rm(this.path, { force: true });
+    (this.place ?? this.session).writer.folder.manifest.add({ path: audioPath(this.row), removed: true });
   }
 
   private async writeAll(): Promise<void> {
@@ -80,6 +92,7 @@ export class TakeFile {
     for (let clip = this.clips.shift(); clip; clip = this.clips.shift()) {
       for (const piece of clip.pieces()) await this.write(piece);
       clip.release();
+      if ((this.wav?.frames ?? 0) - this.checkedAt > this.format.sampleRate) await this.rescueIfDeleted();
       if (this.wav) this.listeners.onWritten(this.wav.frames);
     }
     this.writing = undefined;
@@ -87,27 +100,77 @@ export class TakeFile {
 
   private async create(): Promise<WavWriter> {
     const { session } = this;
-    // A saved folder may be on the move. One that is gone is on a drive that is away, and must not be made afresh.
-    if (session.isSavedFolder)
-      await withSavedFolder(session, () => mkdir(dirname(this.path), PRIVATE_FOLDER).catch(() => {}));
-    else await makeFolder(dirname(this.path));
-    if (await exists(this.path)) await rename(this.path, `${this.path}.found-${Date.now()}`);
-    return createWav(this.path, this.format);
+    await session.writer.findFolder().catch((error) => {
+      // A saved folder that is gone may be on a drive that is away, and must not be made afresh.
+      if (session.isSavedFolder) throw error;
+    });
+    await makeFolder(dirname(this.path));
+    if (await exists(this.path)) throw new Error('a file of that name is there already');
+    return this.begin(session, (path) => createWav(path, this.format));
+  }
+
+  /** The manifest hears of the file first, so that recovery knows it for ours. */
+  private async begin<Made>(
+    { dir, writer: { folder } }: Session,
+    make: (path: string) => Promise<Made>,
+  ): Promise<Made> {
+    const path = audioPath(this.row);
+    folder.manifest.add({ path, of: this.row.id, pending: true });
+    await folder.manifest.flush().catch(() => {});
+    return make(join(dir, path)).catch((error) => {
+      folder.manifest.add({ path, removed: true });
+      throw error;
+    });
+  }
+
+  /** Goes on in the first other place that takes it, with all that was written so far. */
+  private async spill(cause: unknown): Promise<boolean> {
+    const { session, wav } = this;
+    const old = this.path;
+    const bytes = ((wav?.frames ?? 0) + this.backlog) * frameBytes(this.format);
+    for await (const place of this.listeners.otherPlaces(bytes)) {
+      if (place === this.place) continue;
+      const made = await this.begin(place, (path) =>
+        wav ? wav.copyTo(path).then(() => wav) : createWav(path, this.format),
+      ).catch(() => undefined);
+      if (!made) continue;
+      const from = this.place ?? session;
+      [this.wav, this.place] = [made, place];
+      const row = session.data.recordings.find(({ id }) => id === this.row.id);
+      if (row) void session.updateTake(row.take, { [ELSEWHERE]: place.dir });
+      if (row) await place.receive([row]).catch(() => {});
+      this.listeners.onMoved(cause);
+      if (wav) await rm(old, { force: true }).catch(() => {});
+      if (wav) from.writer.folder.manifest.add({ path: audioPath(this.row), removed: true });
+      return true;
+    }
+    return false;
   }
 
   private async write(samples: Float32Array): Promise<void> {
-    for (let failed = false; !this.abandoned; failed = true) {
+    for (let failures = 0; !this.abandoned; failures++) {
       try {
         this.wav ??= await this.create();
         await this.wav.append(samples);
         this.backlog -= samples.length / this.format.channels;
         this.fullScaleSamples += countFullScale(samples);
-        if (failed) this.listeners.onTrouble(undefined);
+        if (failures > 0) this.listeners.onTrouble(undefined);
         return;
       } catch (error) {
-        this.listeners.onTrouble(error);
-        await sleep(RETRY_MS);
+        // Each place gets one try. One that fills at once must not send the take round and round.
+        if (this.moves < MOST_MOVES && errnoOf(error) !== 'EFBIG' && (await this.spill(error))) this.moves++;
+        else {
+          this.listeners.onTrouble(error);
+          await sleep(RETRY_MS);
+        }
       }
     }
+  }
+
+  /** What is written to a deleted file is lost when it is closed. */
+  private async rescueIfDeleted(): Promise<void> {
+    this.checkedAt = this.wav?.frames ?? 0;
+    if (!this.abandoned && (await this.wav?.isUnlinked().catch(() => false)))
+      await this.spill(new Error('its file was deleted'));
   }
 }

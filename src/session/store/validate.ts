@@ -7,6 +7,9 @@ const STATUSES: readonly unknown[] = ['recording', 'recorded', 'queued', 'done',
 
 export const isTime = (value: unknown): value is string =>
   typeof value === 'string' && !Number.isNaN(Date.parse(value));
+/** It goes into file names. */
+export const isTakeId = (value: unknown): value is string =>
+  typeof value === 'string' && /^[\w-]{1,40}$/.test(value);
 const isTextOrNone = (value: unknown) => value === null || value === undefined || typeof value === 'string';
 const isListOf = (value: unknown, test: (item: never) => boolean) =>
   Array.isArray(value) && value.every((item) => test(item as never));
@@ -32,6 +35,7 @@ export function isTake(value: unknown): value is Take {
     typeof take.filename === 'string' &&
     Number.isInteger(take.take) &&
     takeNumberOf(take.filename) === take.take &&
+    (take.id === undefined || isTakeId(take.id)) &&
     isTime(take.timestamp) &&
     [take.duration_seconds, take.channels, take.samplerate].every(Number.isFinite) &&
     STATUSES.includes(take.status) &&

@@ -1,4 +1,4 @@
-import { open, writeFile } from 'node:fs/promises';
+import { writeFile } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { feedTool } from '../../audio/feed.ts';
 import { type AudioFile, openAudio } from '../../audio/file.ts';
@@ -6,7 +6,7 @@ import { encodeSamples } from '../../audio/wav/encode.ts';
 import { openWav } from '../../audio/wav/reader.ts';
 import type { AudioStream } from '../../audio/wav/stream.ts';
 import { EarshotError, reasonOf } from '../../support/errors.ts';
-import { PRIVATE_FILE, replaceFile } from '../../support/files.ts';
+import { flushFile, PRIVATE_FILE, replaceFile } from '../../support/files.ts';
 import { findTool } from '../../support/tools.ts';
 import { checkLossless, checkLossy } from './archive-check.ts';
 
@@ -31,10 +31,10 @@ export async function archiveAudio(wav: string, target: string, format: ArchiveF
       await original((stream) => encode(stream, plan.bitDepth, format, draft));
       const check = format === 'flac' ? checkLossless : checkLossy;
       await original((stream) => withAudio(draft, (copy) => check(stream, copy)));
-      await flush(draft, 'r+');
+      await flushFile(draft);
     });
     // Not every system can flush a folder.
-    await flush(dirname(target), 'r').catch(() => {});
+    await flushFile(dirname(target), 'r').catch(() => {});
   } catch (error) {
     throw new EarshotError(
       `Cannot make a ${format} copy of ${wav}: ${reasonOf(error)}. The WAV is kept. Correct that, or set sessions.save_format to wav.`,
@@ -84,9 +84,4 @@ async function encode(stream: AudioStream, bitDepth: 16 | 24, format: ArchiveFor
 async function withAudio<Result>(path: string, use: (file: AudioFile) => Promise<Result>): Promise<Result> {
   const file = await openAudio(path);
   return use(file).finally(file.close);
-}
-
-async function flush(path: string, mode: string): Promise<void> {
-  const file = await open(path, mode);
-  await file.sync().finally(() => file.close());
 }

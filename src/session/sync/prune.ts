@@ -1,10 +1,11 @@
-import { lstat, rm, writeFile } from 'node:fs/promises';
+import { lstat, writeFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { namesIn, PRIVATE_FILE, readText } from '../../support/files.ts';
 import { SCRATCH_NAME, takeNumberOf } from '../layout.ts';
 import { type ReadSession, readSession } from '../store/read.ts';
-import { isWhollySaved } from './saved-copy.ts';
 import type { SessionData } from '../types.ts';
+import { isWhollySaved } from './saved-copy.ts';
+import { trashSession } from './trash.ts';
 
 const DAY_MS = 86_400_000;
 /** An unsaved session stays this long after the user was shown that it will go. */
@@ -24,7 +25,7 @@ export async function* scratchSessions(root: string): AsyncGenerator<ScratchSess
   }
 }
 
-/** Removes a scratch session if it is old, and either saved or warned about long enough ago. */
+/** Moves a scratch session to the trash if it is old, and either saved or warned about long enough ago. */
 export async function prune(
   { dir, data, rebuilt }: ScratchSession,
   days: number,
@@ -34,12 +35,12 @@ export async function prune(
   if (!ours || days === 0 || nowMs - lastUsedMs(data) < days * DAY_MS) return 'kept';
   const audio = await namesIn(join(dir, 'recordings'));
   const unlisted = audio.some((name) => !data.recordings.some(({ take }) => take === takeNumberOf(name)));
-  if (audio.length > 0 && (unlisted || !(await isWhollySaved(dir, data)))) {
+  if (audio.length + data.recordings.length > 0 && (unlisted || !(await isWhollySaved(dir, data)))) {
     const warnedMs = Date.parse((await readText(warningFile(dir))) ?? '');
     // A warning from before the session was last used does not count.
     if (!(warnedMs > lastUsedMs(data) && nowMs - warnedMs >= GRACE_DAYS * DAY_MS)) return 'needs_warning';
   }
-  await rm(dir, { recursive: true });
+  await trashSession(dir, 'pruned');
   return 'removed';
 }
 
@@ -51,9 +52,9 @@ export async function markWarned({ dir, data }: ScratchSession, now = new Date()
 
 const warningFile = (dir: string) => join(dir, '.prune-warning');
 
-function lastUsedMs({ created_at, recordings }: SessionData): number {
+function lastUsedMs({ created_at, used_at, recordings }: SessionData): number {
   return recordings.reduce(
     (latest, take) => Math.max(latest, Date.parse(take.timestamp)),
-    Date.parse(created_at),
+    Math.max(Date.parse(created_at), Date.parse(used_at ?? '') || 0),
   );
 }

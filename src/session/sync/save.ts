@@ -4,11 +4,13 @@ import { expandPath } from '../../config/places.ts';
 import { type Settings, sessionFolders } from '../../config/schema.ts';
 import { EarshotError, errnoOf, reasonOf } from '../../support/errors.ts';
 import { exists, makeFolder, namesIn } from '../../support/files.ts';
-import { savedFolderName } from '../layout.ts';
-import { findSavedCopy, sessionIdIn } from './saved-copy.ts';
-import { rememberSavedFolder } from '../library/roots.ts';
+import { DELETED, savedFolderName } from '../layout.ts';
+import { rememberRoots } from '../library/roots.ts';
+import { sessionIdIn } from '../store/locate.ts';
 import type { Session } from '../store/session.ts';
-import { copyInto, withSavedFolder } from './sync.ts';
+import { ELSEWHERE } from '../types.ts';
+import { findSavedCopy } from './saved-copy.ts';
+import { syncWith, withSavedFolder } from './sync.ts';
 
 export interface SaveRequest {
   /** Undefined keeps the title. */
@@ -25,6 +27,13 @@ export function saveSession(
 ): Promise<{ location: string; warnings: string[] }> {
   return withSavedFolder(session, async () => {
     const title = request.title === undefined ? session.data.title : request.title.trim() || null;
+    // The only copy must be whole where it is, before it is called saved.
+    await (session.isSavedFolder ? session.flush() : session.flush().catch(() => {}));
+    const away = session.isSavedFolder && session.data.recordings.find((row) => row[ELSEWHERE]);
+    if (away)
+      throw new EarshotError(
+        `Take ${away.take} is still in ${away[ELSEWHERE]}. Save again once it has its text, and there is room.`,
+      );
     const before = session.isSavedFolder ? session.dir : await findSavedCopy(session.data);
     const parent = request.to
       ? expandPath(request.to)
@@ -41,7 +50,9 @@ export function saveSession(
       );
     }
     const wanted = join(parent, savedFolderName({ ...session.data, title }));
-    const location = inUse ? session.dir : await freePlace(session, wanted, before);
+    // A name that the user gave the folder stays, unless they ask for another title.
+    const stays = before && dirname(before) === parent && (inUse || title === session.data.title);
+    const location = stays ? before : await freePlace(session, wanted, before);
     try {
       if (!before) await removeFalseStarts(session, parent).then(() => makeFolder(location));
       else if (before !== location) await move(before, location);
@@ -49,15 +60,17 @@ export function saveSession(
     } catch (error) {
       throw new EarshotError(`Cannot save into ${parent}: ${reasonOf(error)}. Choose another folder.`);
     }
-    await rememberSavedFolder(parent).catch(() => {});
+    await rememberRoots(parent).catch(() => {});
     if (session.isSavedFolder) {
       session.dir = location;
-      await session.update({ title, save_location: location });
+      await session.rename(title ?? '');
       return { location, warnings: [] };
     }
     // A full scratch disk is the best reason to save elsewhere, so it must not stop the copy.
-    await session.update({ title, save_location: location }).catch(() => {});
-    return { location, warnings: await copyInto(session, location, settings['sessions.save_format']) };
+    void session.rename(title ?? '');
+    await session.update({ save_location: location }).catch(() => {});
+    const warnings = await syncWith(session, location, settings['sessions.save_format']);
+    return { location, warnings: [...warnings, ...session.news.splice(0)] };
   });
 }
 
@@ -66,7 +79,10 @@ async function freePlace(session: Session, wanted: string, before: string | unde
   for (let attempt = 1; ; attempt++) {
     const place = attempt === 1 ? wanted : `${wanted}_${attempt}`;
     if (place === before || !(await exists(place))) return place;
-    if (!before && [undefined, session.data.session_id].includes(await sessionIdIn(place))) return place;
+    const isVacant =
+      [undefined, session.data.session_id].includes(await sessionIdIn(place)) &&
+      !(await exists(join(place, DELETED)));
+    if (!before && isVacant) return place;
   }
 }
 

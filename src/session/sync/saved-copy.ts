@@ -1,40 +1,41 @@
-import { dirname, join } from 'node:path';
-import { exists, namesIn, sizeOf } from '../../support/files.ts';
-import { audioFile, savedFolderName, transcriptFile } from '../layout.ts';
+import { exists } from '../../support/files.ts';
+import { audioFile, idOf } from '../layout.ts';
+import { withCorrections } from '../library/corrected.ts';
+import { locate } from '../store/locate.ts';
+import { covers, isDeletedBy } from '../store/merge.ts';
 import { readSession } from '../store/read.ts';
 import type { SessionData } from '../types.ts';
 
-/** Where the saved copy is now. It may have another title than `save_location` says. */
-export async function findSavedCopy(data: SessionData): Promise<string | undefined> {
-  const { save_location, session_id, created_at } = data;
-  if (!save_location) return undefined;
-  if (await exists(save_location)) return save_location;
-  const untitled = savedFolderName({ created_at, title: null });
-  for (const name of await namesIn(dirname(save_location))) {
-    const folder = join(dirname(save_location), name);
-    if (name.startsWith(untitled) && (await sessionIdIn(folder)) === session_id) return folder;
-  }
-  return undefined;
+/** Where the saved copy is now. The user may have renamed it, or filed it away. */
+export async function findSavedCopy({ save_location, session_id }: SessionData): Promise<string | undefined> {
+  return save_location ? locate(session_id, save_location) : undefined;
 }
 
-/** Whether a saved copy can be reached, holds every take whole with its text, and no deleted one. */
+/** Whether a saved copy can be reached, holds every take with its audio and latest text, and no deleted one. */
 export async function isWhollySaved(dir: string, data: SessionData): Promise<boolean> {
   const folder = await findSavedCopy(data);
   const copy = folder && (await readSession(folder).catch(() => undefined));
-  if (!copy) return false;
-  const copies = new Map(copy.data.recordings.map((take) => [take.take, take]));
-  if (data.deleted_takes?.some((take) => copies.has(take))) return false;
-  for (const take of data.recordings) {
-    const twin = copies.get(take.take);
-    if (!twin || twin.text !== take.text) return false;
-    // An archive was checked as it was made.
-    const least = twin.filename === take.filename ? await sizeOf(audioFile(dir, take)) : 1;
-    if (((await sizeOf(audioFile(folder, twin))) ?? 0) < (least ?? 0)) return false;
-    if (take.text !== undefined && !(await exists(transcriptFile(folder, take.take, 'json')))) return false;
+  if (!copy || (await withCorrections(dir, data.recordings)) !== data.recordings) return false;
+  const { recordings, tombstones } = copy.data;
+  if (
+    recordings.some(
+      (row) =>
+        isDeletedBy(row, data.tombstones?.[idOf(row)]) || (!row.id && data.deleted_takes?.includes(row.take)),
+    )
+  )
+    return false;
+  const twins = new Map(recordings.map((row) => [idOf(row), row]));
+  for (const row of data.recordings) {
+    const twin = twins.get(idOf(row));
+    if (!twin && isDeletedBy(row, tombstones?.[idOf(row)])) continue;
+    const isAhead = twin && covers(twin.revision, row.revision) && !covers(row.revision, twin.revision);
+    if (!twin || (twin.text !== row.text && !isAhead)) return false;
+    if (
+      !twin.audio_removed &&
+      !(await exists(audioFile(folder, twin))) &&
+      (await exists(audioFile(dir, row)))
+    )
+      return false;
   }
   return true;
-}
-
-export async function sessionIdIn(folder: string): Promise<string | undefined> {
-  return (await readSession(folder).catch(() => undefined))?.data.session_id;
 }

@@ -1,143 +1,197 @@
-import { constants } from 'node:fs';
-import { copyFile, open, readFile, rename, rm, stat, utimes } from 'node:fs/promises';
-import { join } from 'node:path';
 import type { Settings } from '../../config/schema.ts';
 import { inTurn } from '../../support/coalesce.ts';
 import { EarshotError, messageOf, reasonOf } from '../../support/errors.ts';
-import { isDraft, makeFolder, namesIn, replaceFile, sizeOf, writeJson } from '../../support/files.ts';
-import { audioFile, sessionFile, takeNumberOf, takeStem } from '../layout.ts';
-import { findSavedCopy } from './saved-copy.ts';
-import type { Session } from '../store/session.ts';
-import type { Take } from '../types.ts';
+import { exists, filesUnder, isDraft, namesIn } from '../../support/files.ts';
+import { audioPath, idOf, numbered, RECORDS, sessionFile, takeNumberOf, UNDO } from '../layout.ts';
+import { forgetUndo } from '../store/deletion.ts';
+import { locate } from '../store/locate.ts';
+import { isOurs } from '../store/machine.ts';
+import { removeTemporaries, sealTakes } from '../store/recovery.ts';
+import { Session } from '../store/session.ts';
+import { ELSEWHERE } from '../types.ts';
+import { type PullOptions, pull } from './pull.ts';
 
 export type SaveFormat = Settings['sessions.save_format'];
 
 interface SyncState {
   readonly turn: ReturnType<typeof inTurn>;
-  /** For each file copied: the version of the original, and of the copy as we left it. */
-  readonly copied: Map<string, { from: string; to: string }>;
+  copy?: Session;
+  /** Both sides' data after the last sync. */
+  agreed?: readonly unknown[];
+  /** Takes that could not be archived, with the format, so that they are not tried at each change. */
+  readonly unarchived: Map<string, string>;
 }
 
 const states = new WeakMap<Session, SyncState>();
 
-/** Saving and syncing take turns on a session's saved folder. */
-export function withSavedFolder<Value>(session: Session, task: () => Promise<Value>): Promise<Value> {
-  if (!states.has(session)) states.set(session, { turn: inTurn(), copied: new Map() });
-  return (states.get(session) as SyncState).turn(task);
+function stateOf(session: Session): SyncState {
+  if (!states.has(session)) states.set(session, { turn: inTurn(), unarchived: new Map() });
+  return states.get(session) as SyncState;
 }
 
-/** Brings the saved copy up to date, if there is one. Gives warnings about what it had to do differently. */
-export function syncSession(session: Session, format: SaveFormat): Promise<string[]> {
+/** Saving and syncing take turns on a session's saved folder. */
+export function withSavedFolder<Value>(session: Session, task: () => Promise<Value>): Promise<Value> {
+  return stateOf(session).turn(task);
+}
+
+/** The saved folder of a scratch session, as the last sync left it open. */
+export const savedCopyOf = (session: Session) => stateOf(session).copy;
+
+/**
+ * Brings a session and its saved copy up to date with each other. Gives warnings about what it had to do
+ * differently. `thorough` also looks at every take's `.md`, and for files that the user has added.
+ */
+export function syncSession(
+  session: Session,
+  format: SaveFormat,
+  { thorough = false } = {},
+): Promise<string[]> {
   return withSavedFolder(session, async () => {
-    const { save_location } = session.data;
-    if (!save_location || session.isSavedFolder) return [];
+    const { save_location, session_id } = session.data;
+    if (session.isSavedFolder) return archiveTakes(session, format, stateOf(session));
+    if (!save_location) return [];
     // Making the folder afresh could fill the empty mount point of a drive that is away.
-    const target = await findSavedCopy(session.data);
+    const target = await locate(session_id, save_location);
     if (!target) {
       throw new EarshotError(
         `The saved copy at ${save_location} is gone. It catches up when its drive is back, or save again.`,
       );
     }
-    if (target !== save_location) await session.update({ save_location: target });
-    return copyInto(session, target, format);
+    if (target !== save_location) await session.update({ save_location: target }).catch(() => {});
+    return syncWith(session, target, format, { thorough });
   });
 }
 
-/** Call it inside `withSavedFolder`. Each file is renamed into place, and `session.json` comes last. */
-export async function copyInto(session: Session, target: string, format: SaveFormat): Promise<string[]> {
-  const { dir, data } = session;
+/** Call it inside `withSavedFolder`. */
+export async function syncWith(
+  session: Session,
+  target: string,
+  format: SaveFormat,
+  { thorough = true } = {},
+): Promise<string[]> {
+  const state = stateOf(session);
   const warnings = new Set<string>();
   try {
-    await session.flush().catch(() => {});
-    for (const folder of ['recordings', 'transcriptions']) await makeFolder(join(target, folder));
-    await removeLeftovers(session, target);
-    const present = new Set(await namesIn(join(target, 'recordings')));
-    const recordings: Take[] = [];
-    for (const take of data.recordings.filter(({ status }) => status !== 'recording')) {
-      const filename = await copyAudio(take, { dir, target, format, present, warnings });
-      recordings.push({ ...take, filename });
+    // A full scratch disk is the best reason to save elsewhere, so it must not stop the copy.
+    await (thorough ? session.refresh() : session.flush()).then(() => sealTakes(session)).catch(() => {});
+    const isFirst = state.copy?.dir !== target || !(await exists(sessionFile(target)));
+    const copy = isFirst ? await openCopy(session, target) : (state.copy as Session);
+    state.copy = copy;
+    await (thorough ? copy.refresh() : copy.flush());
+    const removals = copy.removals;
+    const ties = copy.writer.wasEditedByHand ? 'theirs' : 'ours';
+    const versions = [session.data, copy.data];
+    if (versions.some((data, at) => data !== state.agreed?.[at])) {
+      const isBehind = await pull(copy, session, { ties }).then(
+        () => false,
+        () => true,
+      );
+      const sent = session.data;
+      await pull(session, copy, {
+        archive: archiverFor(format),
+        onWarning: (warning) => warnings.add(warning),
+      });
+      state.agreed = isBehind ? undefined : [sent, copy.data];
     }
-    const texts = (await namesIn(join(dir, 'transcriptions'))).map((name) => join('transcriptions', name));
-    for (const name of [...texts, ...(await namesIn(dir))]) {
-      if (/\.(md|json)$/.test(name) && name !== 'session.json') await copyText(session, name, target);
-    }
-    await writeJson(sessionFile(target), { ...data, recordings, saved: true, save_location: target });
+    if (copy.removals !== removals) await forgetUndo(copy);
+    for (const warning of await archiveTakes(copy, format, state)) warnings.add(warning);
+    await copyOtherFiles(session, copy, thorough || isFirst);
+    await copy.writer.folder.manifest.flush();
   } catch (error) {
-    throw new EarshotError(`Cannot save to ${target}: ${reasonOf(error)}. The session is safe in ${dir}.`);
+    const reason = reasonOf(error).replace(`Cannot write to ${target}: `, '');
+    throw new EarshotError(`Cannot save to ${target}: ${reason}. The session is safe in ${session.dir}.`);
+  } finally {
+    session.news.push(...(state.copy?.news.splice(0) ?? []));
   }
   if (!session.data.saved) await session.update({ saved: true }).catch(() => {});
   return [...warnings];
 }
 
-interface AudioCopy {
-  readonly dir: string;
-  readonly target: string;
-  readonly format: SaveFormat;
-  readonly present: ReadonlySet<string>;
-  readonly warnings: Set<string>;
+async function openCopy(session: Session, target: string): Promise<Session> {
+  await removeTemporaries(target);
+  if (await exists(sessionFile(target))) return Session.open(target);
+  // What a first save had copied when it was cut off is known by its manifest, and is not copied again.
+  return Session.copyOf({ ...session.data, save_location: target }, target);
 }
 
-/** Gives the take's file name in the saved copy. */
-async function copyAudio(take: Take, { dir, target, format, present, warnings }: AudioCopy): Promise<string> {
-  const named = (type: string) => `${takeStem(take.take)}.${type}`;
-  const [from, plain] = [audioFile(dir, take), audioFile(target, take)];
-  let archive = [format, 'flac', 'opus']
-    .map(named)
-    .find((name) => name !== take.filename && present.has(name));
-  if (!archive && format !== 'wav' && take.filename.endsWith('.wav')) {
+function archiverFor(type: SaveFormat): PullOptions['archive'] {
+  if (type === 'wav') return undefined;
+  return { type, make: async (wav, path) => (await import('./archive.ts')).archiveAudio(wav, path, type) };
+}
+
+/** Replaces a saved folder's WAVs by archives. One that the user has changed stays, as does one whose archive's name is taken. */
+export async function archiveTakes(
+  session: Session,
+  format: SaveFormat,
+  { unarchived } = stateOf(session),
+): Promise<string[]> {
+  const archive = archiverFor(format);
+  const { folder } = session.writer;
+  for (const row of archive ? session.data.recordings : []) {
+    const isDue =
+      row.filename.endsWith('.wav') &&
+      isOurs(row, session.data) &&
+      !row[ELSEWHERE] &&
+      !['recording', 'queued'].includes(row.status);
+    if (!archive || !isDue || unarchived.get(idOf(row))?.startsWith(`${format}:`)) continue;
+    const small = numbered(row, row.take, format);
     try {
-      const { archiveAudio } = await import('./archive.ts');
-      await archiveAudio(from, audioFile(target, { filename: named(format) }), format);
-      archive = named(format);
+      const make = (path: string) => archive.make(folder.pathOf(audioPath(row)), path);
+      const isMade =
+        (await folder.owns(audioPath(row))) &&
+        (await folder.put(audioPath(small), { make }, { of: idOf(row), isNew: true })) === 'write';
+      unarchived.set(idOf(row), `${format}:`);
+      if (!isMade) continue;
+      await folder.adopt(audioPath(row), idOf(row));
+      await session.updateTake(row.take, { filename: small.filename });
+      await folder.remove(audioPath(row));
     } catch (error) {
-      warnings.add(`Saved as WAV instead of ${format}. ${messageOf(error)}`);
+      unarchived.set(idOf(row), `${format}:Saved as WAV instead of ${format}. ${messageOf(error)}`);
     }
   }
-  if (archive && present.has(take.filename)) await rm(plain);
-  // A file that the user removed from the scratch folder must not hold up the rest.
-  const size = archive ? undefined : await sizeOf(from);
-  if (size !== undefined && ((await sizeOf(plain)) ?? -1) < size) await copyWhole(from, plain);
-  return archive ?? take.filename;
+  await folder.manifest.flush().catch(() => {});
+  const failure = [...unarchived.values()].find((note) => note.startsWith(`${format}:S`));
+  return failure ? [failure.slice(format.length + 1)] : [];
 }
 
-async function copyText(session: Session, name: string, target: string): Promise<void> {
-  const { copied } = states.get(session) as SyncState;
-  const [from, to] = [join(session.dir, name), join(target, name)];
-  const [last, version] = [copied.get(to), await versionOf(from)];
-  if (last?.from === version || !version) return;
-  const current = await versionOf(to);
-  const same = current && !last && (await readFile(from)).equals(await readFile(to));
-  const editedThere =
-    current && (last ? last.to !== current : (await stat(to)).mtime > (await stat(from)).mtime);
-  if (editedThere && !same) await rename(to, to.replace(/\.\w+$/, `.edited-${Date.now()}$&`));
-  if (!same) await copyWhole(from, to);
-  copied.set(to, { from: version, to: await versionOf(to) });
-}
-
-function copyWhole(from: string, to: string): Promise<void> {
-  return replaceFile(to, async (draft) => {
-    const { atime, mtime } = await stat(from);
-    await copyFile(from, draft, constants.COPYFILE_FICLONE);
-    await utimes(draft, atime, mtime).catch(() => {});
-    const file = await open(draft, 'r+');
-    await file.sync().finally(() => file.close());
-  });
-}
-
-async function removeLeftovers(session: Session, target: string): Promise<void> {
-  const deleted = session.data.deleted_takes ?? [];
-  for (const folder of [target, join(target, 'recordings'), join(target, 'transcriptions')]) {
-    for (const name of await namesIn(folder)) {
-      const unwanted = isDraft(name) || (folder !== target && deleted.includes(takeNumberOf(name) ?? 0));
-      if (!unwanted) continue;
-      await rm(join(folder, name), { force: true });
-      states.get(session)?.copied.delete(join(folder, name));
-    }
+/** The note, and whatever the user keeps in the scratch folder. With `all` false, only the notes. */
+async function copyOtherFiles(session: Session, copy: Session, all: boolean): Promise<void> {
+  const { folder } = session.writer;
+  const isNote = (path: string) => /^note(-\d+)?\.md$/.test(path);
+  const listed = new Set(session.data.recordings.map(audioPath));
+  for (const path of all ? await filesUnder(session.dir) : (await namesIn(session.dir)).filter(isNote)) {
+    const name = path.replace(/.*\//, '');
+    const isTakeText = path.startsWith('transcriptions/') && takeNumberOf(name) !== undefined;
+    const isPrivate =
+      [RECORDS, UNDO, '.prune-warning'].includes(path.replace(/\/.*/, '')) ||
+      /^session\.json/.test(path) ||
+      isDraft(name);
+    if (
+      isPrivate ||
+      isTakeText ||
+      listed.has(path) ||
+      folder.manifest.ownAt(path).some(({ sha256 }) => !sha256)
+    )
+      continue;
+    const isOwn = await folder.owns(path, { thorough: false });
+    const found = await folder.look(path);
+    if (!found?.stats.isFile() || (isOwn && !isNote(path))) continue;
+    // The user's version of a file that Earshot writes there too, or one that a take could be taken for.
+    const isReserved =
+      !isOwn &&
+      (/^transcript(-\d+)?\.md$/.test(path) || (path.startsWith('recordings/') && takeNumberOf(name)));
+    const place = isReserved ? path.replace(/\.\w+$/, '.edited$&') : path;
+    // Another machine may have written a newer note since.
+    if (
+      copy.writer.folder.manifest
+        .ownAt(place)
+        .some(({ sha256, pending }) => sha256 === found.sha256 && !pending)
+    )
+      continue;
+    await copy.writer.putBeside(
+      place,
+      { from: folder.pathOf(path), sha256: found.sha256 },
+      { of: isOwn ? undefined : 'user' },
+    );
   }
-}
-
-/** Empty when there is no such file. */
-async function versionOf(path: string): Promise<string> {
-  const found = await stat(path).catch(() => undefined);
-  return found ? `${found.size} ${found.mtimeMs}` : '';
 }

@@ -1,5 +1,3 @@
-import { createHash } from 'node:crypto';
-import { createReadStream } from 'node:fs';
 import { open, rename } from 'node:fs/promises';
 import { exists, PRIVATE_FILE, sizeOf } from '../../support/files.ts';
 import { fetchOnce, networkReason } from '../../support/network.ts';
@@ -39,16 +37,6 @@ export async function download(
     signal.removeEventListener('abort', stop);
   }
   await rename(part, path);
-}
-
-export async function sha256Of(path: string, onBytes: (bytes: number) => void): Promise<string> {
-  const hash = createHash('sha256');
-  const stream = createReadStream(path, { highWaterMark: 1 << 20 });
-  for await (const chunk of stream) {
-    hash.update(chunk);
-    onBytes(stream.bytesRead);
-  }
-  return hash.digest('hex');
 }
 
 async function receive(url: string, part: string, signal: AbortSignal, onBytes: (bytes: number) => void) {

@@ -4,12 +4,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import lockfile from 'proper-lockfile';
 import { places } from '../../config/places.ts';
 import { errnoOf, reasonOf } from '../../support/errors.ts';
-import { makeFolder, sizeOf } from '../../support/files.ts';
+import { makeFolder, sha256Of, sizeOf } from '../../support/files.ts';
 import { ProviderError } from '../providers/provider.ts';
 import type { ModelProgress } from '../speech.ts';
 import { findModel, type Model, modelPath } from './catalogue.ts';
 import { convertWhisper } from './convert.ts';
-import { download, hubUrl, sha256Of } from './download.ts';
+import { download, hubUrl } from './download.ts';
 import { isUsable, storeModel, workFolder } from './store.ts';
 
 type Report = (step: ModelProgress['step'], fraction: number) => void;

@@ -1,7 +1,8 @@
 import type { Settings } from '../../config/schema.ts';
 import { audioFile } from '../../session/layout.ts';
 import type { Session } from '../../session/store/session.ts';
-import type { Take, Transcript } from '../../session/types.ts';
+import type { Transcript } from '../../session/types.ts';
+import { ProviderError } from '../providers/provider.ts';
 import type { JobListeners, RunningJob, Speech } from '../speech.ts';
 import { AwaitedText } from './awaited-text.ts';
 import { overlappingTakes } from './overlap.ts';
@@ -26,6 +27,7 @@ export class Entry {
   /** By the clock, so that a sleep counts. Undefined while the take grows. */
   finishedAtMs: number | undefined;
   readonly awaited = new AwaitedText();
+  private readonly textBefore: string | undefined;
   private frames = 0;
   private job: RunningJob | undefined;
   private growingJob = false;
@@ -39,7 +41,15 @@ export class Entry {
     readonly session: Session,
     readonly take: number,
     private readonly onChange: () => void,
-  ) {}
+  ) {
+    this.textBefore = session.take(take)?.text;
+  }
+
+  /** The user, or another writer, has corrected or deleted the take meanwhile. That wins over this text. */
+  get isOvertaken(): boolean {
+    const row = this.session.take(this.take);
+    return !row || Boolean(row.edited && row.text !== this.textBefore);
+  }
 
   get canStart(): boolean {
     return this.finishedAtMs !== undefined || (this.live && this.frames > 0);
@@ -82,7 +92,8 @@ export class Entry {
     sessionBefore: (session: Session) => Promise<Session | undefined>,
   ): Promise<Transcribed | undefined> {
     const { session, interruptions } = this;
-    const take = session.take(this.take) as Take;
+    const take = session.take(this.take);
+    if (!take) throw new ProviderError('It was deleted meanwhile.', 'take');
     const again = take.text !== undefined;
     // A take that is late, after a failure, yields to later ones whose words have gone out already.
     const own = await overlappingTakes(session, take, (other) =>

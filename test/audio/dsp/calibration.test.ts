@@ -14,12 +14,18 @@ describe('a calibration file', () => {
     ['semicolons', 'Hz;dB\n20,5;\u22121,5\n1000;0,25\n'],
     ['quoted fields', '"20,5","-1,5"\n1000,"0,25"\n'],
     ['units and exponents', '2.05E1 Hz -1.5 dB\n1e3Hz 0.25dB\n'],
+    ['swapped columns and a header', 'Level (dB),Frequency (Hz)\n-1.5,20.5\n0.25,1000\n'],
+    ['the same with spaces', '# dB Hz\n-1.5 20.5\n0.25 1000\n'],
     ['falling rows, a repeat and 0 Hz', '1000 0.25\n20.5 -1.5\n20.5 -1.5\n0 -60\n'],
   ])('may have %s', (_, text) => {
     expect(parseCalibration(text)).toEqual([
       { hz: 20.5, db: -1.5 },
       { hz: 1000, db: 0.25 },
     ]);
+  });
+
+  it('is refused with swapped columns and no header', () => {
+    expect(() => parseCalibration('0.5 20\n1 1000\n2.5 20000')).toThrow('Swap them');
   });
 
   it('is refused at a damaged row, by line', () => {

@@ -21,6 +21,8 @@ describeWith(['prlimit'], 'a disk that takes no more', () => {
       await engine.feed(counterSamples(48_001, 144_000));
       await engine.event('notice', ({ message }) => message.includes('held in memory'));
       await expect(engine.request('stop')).rejects.toThrow('make room');
+      await expect(engine.request('save')).rejects.toThrow('only in memory');
+      await expect(engine.request('quit')).rejects.toThrow('quit --force');
       const { audio } = await engine.event('take_started');
       if (bytes > 0) expect(await readCounter(audio)).toMatchObject({ first: 1, breaks: 0 });
       await readSessionFile(session_dir);

@@ -1,4 +1,4 @@
-import { printable } from '../../../support/text.ts';
+import { printable, quoted } from '../../../support/text.ts';
 import { ProviderError } from '../provider.ts';
 import type { Service } from './service.ts';
 
@@ -23,7 +23,7 @@ export function throwIfFailed(service: Service, { status, headers, body }: Answe
     return;
   }
   if (status < 400) {
-    const target = quote(service, headers.get('location') ?? 'another address');
+    const target = withoutKey(service, headers.get('location') ?? 'another address');
     throw new ProviderError(`${name} redirects to ${target}. Put the final address in ${hint}.`, 'setup');
   }
   // The service's own words are left out, because some quote part of the key.
@@ -61,14 +61,14 @@ export function parseObject(body: string): Record<string, unknown> | undefined {
 /** What the service says is wrong, in any of the usual shapes. Empty when it says nothing readable. */
 export function complaintIn(service: Service, body: string): string {
   const json = parseObject(body);
-  if (!json) return isWebPage(body) ? '' : quote(service, body);
+  if (!json) return isWebPage(body) ? '' : quoted(withoutKey(service, body));
   const found = json.error ?? json.detail ?? json.message ?? '';
   const words = (found as { message?: unknown }).message ?? found;
-  return quote(service, typeof words === 'string' ? words : JSON.stringify(words));
+  return quoted(withoutKey(service, typeof words === 'string' ? words : JSON.stringify(words)));
 }
 
 /** Another program's words, fit for one line of a log: short, printable and without the key. */
-export function quote({ authorization }: Service, words: string): string {
+export function withoutKey({ authorization }: Service, words: string): string {
   const secret = authorization?.split(' ')[1];
   const safe = secret ? words.replaceAll(secret, '[key]') : words;
   return printable(safe.trim().slice(0, 240)).replace(/\.$/, '');

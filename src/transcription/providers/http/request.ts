@@ -1,7 +1,7 @@
 import { fetchOnce, networkReason } from '../../../support/network.ts';
 import { formatBytes } from '../../../support/text.ts';
 import { ProviderError } from '../provider.ts';
-import { type Answer, quote, throwIfFailed } from './failure.ts';
+import { type Answer, throwIfFailed, withoutKey } from './failure.ts';
 import { inAHurry, type Service } from './service.ts';
 
 /** The longest piece's text, with times for every token, is a few hundred kilobytes. */
@@ -44,7 +44,7 @@ export async function exchange(service: Service, url: string, init: Init): Promi
     if (init.signal.aborted) throw cancelled(service);
     if (limit.signal.aborted)
       throw new ProviderError(`${service.name} did not answer in ${service.timeoutSeconds} s.`, 'offline');
-    const reason = quote(service, networkReason(error, url));
+    const reason = withoutKey(service, networkReason(error, url));
     throw new ProviderError(`${service.name} is out of reach: ${reason}.`, 'offline');
   } finally {
     clearTimeout(timer);

@@ -32,7 +32,11 @@ const CHECK_SECONDS = 10;
 
 export function describeService(settings: Settings, { title, address, hint, key }: ServiceOptions): Service {
   const url = URL.parse(address);
-  if (!url) throw new ProviderError(`${title} has no valid address. Check ${hint}.`, 'setup');
+  if (!url)
+    throw new ProviderError(
+      `${title} has no valid address, so nothing is sent. Check ${hint} in config.json.`,
+      'setup',
+    );
   // A reverse proxy's password may stand in the address, where fetch refuses it.
   const login =
     url.username && process.getBuiltinModule('node:querystring').unescape(`${url.username}:${url.password}`);

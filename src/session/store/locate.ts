@@ -1,0 +1,72 @@
+// Finds session folders wherever the user has renamed them to, or filed them.
+import { existsSync, readdirSync } from 'node:fs';
+import { open } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
+import { exists } from '../../support/files.ts';
+import { DELETED, SCRATCH_NAME, sessionFile } from '../layout.ts';
+import { breather } from '../library/read-quickly.ts';
+import { knownRoots } from '../library/roots.ts';
+import { readSessionFile } from './read.ts';
+
+export const SESSION_NAME = /^(?:earshot_|omega13_)?session_(\d{4})-?(\d\d)-?(\d\d)_(\d\d)-?(\d\d)-?(\d\d)/;
+
+/** A save folder may be a whole home or drive, so the search has bounds. */
+const [MOST_DEPTH, MOST_OTHER_FOLDERS] = [5, 3000];
+
+/** The folders under `root` that may be sessions, the nearest first. Throws if `root` cannot be listed. */
+export async function sessionFoldersIn(root: string): Promise<string[]> {
+  const found: string[] = [];
+  const others = [{ dir: root, depth: 1 }];
+  const breathe = breather();
+  for (const { dir, depth } of others) {
+    for (const entry of entriesOf(dir, depth === 1)) {
+      if (entry.isFile() || entry.name.startsWith('.')) continue;
+      const path = join(dir, entry.name);
+      if (SESSION_NAME.test(entry.name) || existsSync(sessionFile(path))) found.push(path);
+      else if (depth < MOST_DEPTH && others.length < MOST_OTHER_FOLDERS && entry.isDirectory())
+        others.push({ dir: path, depth: depth + 1 });
+    }
+    await breathe();
+  }
+  return found;
+}
+
+/** Where the session that was in `last` is now. Its scratch folder counts only if `last` was that. */
+export async function locate(id: string, last: string): Promise<string | undefined> {
+  if (
+    (await exists(last)) &&
+    !(await exists(join(last, DELETED))) &&
+    [id, undefined].includes(await sessionIdIn(last))
+  )
+    return last;
+  const isScratch = (dir: string) => SCRATCH_NAME.test(basename(dir));
+  const roots = isScratch(last) ? [dirname(last)] : new Set([dirname(last), ...(await knownRoots())]);
+  for (const root of roots) {
+    for (const dir of await sessionFoldersIn(root).catch(() => [])) {
+      if ((isScratch(last) || !isScratch(dir)) && (await sessionIdIn(dir)) === id) return dir;
+    }
+  }
+  return undefined;
+}
+
+/** Undefined when the folder has no record that says. */
+export async function sessionIdIn(dir: string): Promise<string | undefined> {
+  const file = await open(sessionFile(dir)).catch(() => undefined);
+  const head = await file
+    ?.read(Buffer.alloc(400))
+    .catch(() => undefined)
+    .finally(() => file.close());
+  const id = head && /"session_id":\s*"([^"\\]+)"/.exec(head.buffer.toString())?.[1];
+  if (id || !head) return id;
+  const read = await readSessionFile(dir).catch(() => undefined);
+  return read?.rebuilt ? undefined : read?.data.session_id;
+}
+
+function entriesOf(dir: string, mustList: boolean) {
+  try {
+    return readdirSync(dir, { withFileTypes: true });
+  } catch (error) {
+    if (mustList) throw error;
+    return [];
+  }
+}

@@ -1,0 +1,54 @@
+import { rename, rm } from 'node:fs/promises';
+import { extname } from 'node:path';
+import { exists, namesIn } from '../../support/files.ts';
+import { idOf, takeNumberOf, takeStem } from '../layout.ts';
+import type { Take } from '../types.ts';
+import { isConflictCopy } from './corrections.ts';
+import type { Folder } from './folder.ts';
+
+/**
+ * Two machines may each give a take the same number. The sync tool then renames one file of each pair, and the
+ * merge renumbers one take. This puts each file where its take is now, knowing it by its hash. Gives those takes.
+ */
+export async function placeFiles(folder: Folder, rows: readonly Take[]): Promise<Take[]> {
+  const byId = new Map(rows.map((row) => [idOf(row), row]));
+  const moves: { from: string; to: string; row: Take; sha256: string }[] = [];
+  for (const part of ['recordings', 'transcriptions']) {
+    for (const name of await namesIn(folder.pathOf(part))) {
+      const isCopy = isConflictCopy(name);
+      const number = isCopy ? Number.parseInt(name, 10) : takeNumberOf(name);
+      if (!number) continue;
+      const pathOf = (take: number) => `${part}/${takeStem(take)}${extname(name)}`;
+      const entries = folder.manifest.at(pathOf(number)).filter(({ of = '' }) => byId.has(of));
+      if (!isCopy && entries.every(({ of = '' }) => byId.get(of)?.take === number)) continue;
+      const from = `${part}/${name}`;
+      const { sha256 = '' } = (await folder.look(from, { thorough: true })) ?? {};
+      const owners = entries
+        .filter((entry) => entry.sha256 === sha256)
+        .flatMap(({ of = '' }) => byId.get(of) ?? []);
+      const row = owners.find(({ take }) => (take === number) !== isCopy) ?? owners[0];
+      if (row && pathOf(row.take) !== from) moves.push({ from, to: pathOf(row.take), row, sha256 });
+    }
+  }
+  const placed = moves.map(({ row }) => row);
+  // One file may stand in the way of another.
+  for (let before = -1; moves.length !== before; ) {
+    before = moves.length;
+    for (const move of [...moves]) {
+      const { from, to, row, sha256 } = move;
+      if (moves.some((other) => other.from === to)) continue;
+      if (!(await exists(folder.pathOf(to)))) {
+        await rename(folder.pathOf(from), folder.pathOf(to));
+        await folder.adopt(to, idOf(row), sha256);
+      } else if (
+        from.startsWith('transcriptions/') ||
+        (await folder.look(to, { thorough: true }))?.sha256 === sha256
+      ) {
+        // Its text is in the record, or is kept as one that was overruled.
+        await rm(folder.pathOf(from));
+      }
+      moves.splice(moves.indexOf(move), 1);
+    }
+  }
+  return placed;
+}

@@ -1,0 +1,197 @@
+// Two real engines that share a save folder, and a user who meddles with the files, in a seeded random order.
+import { once } from 'node:events';
+import { appendFile, mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { basename, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { sessionFoldersIn } from '../../src/session/store/locate.ts';
+import { filesUnder, namesIn } from '../../src/support/files.ts';
+import { type FedEngine, fedDaemon, MONO, NO_TEXT } from './feed.ts';
+import { Home } from './home.ts';
+import type { Scope } from './scope.ts';
+
+/** Each take is a level of its own, held for this long. */
+const FRAMES = 1600;
+
+interface Machine {
+  readonly home: Home;
+  engine: FedEngine;
+}
+
+/** Gives what was lost, and the steps that led there. */
+export async function playTwoHomes(scope: Scope, seed: number, steps: number) {
+  let state = seed;
+  const random = (below: number) => {
+    state = (Math.imul(state, 1_664_525) + 1_013_904_223) >>> 0;
+    return Math.floor((state / 2 ** 32) * below);
+  };
+  const pick = <Item>(items: readonly Item[]) => items[random(items.length)];
+  const saved = scope.folder();
+  const start = (home: Home) => fedDaemon(home, MONO, ...NO_TEXT);
+  const machines: Machine[] = [];
+  for (const home of [new Home(scope), new Home(scope)]) {
+    await home.configure({ desktop_notifications: false, sessions: { default_save_location: saved } });
+    machines.push({ home, engine: await start(home) });
+  }
+  /** The model: the takes that must be heard, and the words that must be found, with the take that each belongs to. */
+  const takes = new Set<number>();
+  const words = new Map<string, number | undefined>();
+  let serial = 0;
+
+  const levelOf = async (file: string) => {
+    const bytes = await readFile(file).catch(() => undefined);
+    return bytes && bytes.length >= 44 + 2 * FRAMES ? bytes.readInt16LE(bytes.length - 2) : undefined;
+  };
+  const someFolder = async ({ home }: Machine) =>
+    pick([...(await sessionFoldersIn(saved)), ...(await sessionFoldersIn(join(home.dir, 'sessions')))]);
+  const someTake = async ({ engine }: Machine) => {
+    const { session_dir, takes: rows } = await engine.request('takes');
+    const row = pick(rows);
+    const level = row && (await levelOf(join(session_dir, 'recordings', row.filename)));
+    return row && level ? { row, level } : undefined;
+  };
+  const write = async (level: number | undefined, put: (word: string) => Promise<unknown>) => {
+    const word = `word${++serial}x`;
+    await put(word);
+    words.set(word, level);
+  };
+  const restart = async (machine: Machine, end: () => unknown) => {
+    await Promise.all([once(machine.engine.process, 'exit'), end()]);
+    machine.engine = await start(machine.home);
+  };
+  const record = async ({ engine }: Machine) => {
+    const level = ++serial;
+    await engine.feed(new Float32Array(FRAMES).fill(level / 32_768));
+    await engine.request('grab', { seconds: FRAMES / MONO.sampleRate });
+    takes.add(level);
+  };
+  const moves: Record<string, [weight: number, move: (machine: Machine) => Promise<unknown>]> = {
+    record: [26, record],
+    save: [10, ({ engine }) => engine.request('save', { title: pick(['One', 'Two', undefined]) })],
+    new: [3, ({ engine }) => engine.request('new')],
+    open: [
+      9,
+      async ({ engine }) => engine.request('open', { dir: pick(await sessionFoldersIn(saved)) ?? saved }),
+    ],
+    edit: [
+      10,
+      async (machine) => {
+        const found = await someTake(machine);
+        if (!found) return;
+        await write(found.level, (word) =>
+          machine.engine.request('edit', { take: found.row.take, text: `${found.row.text ?? ''} ${word}` }),
+        );
+      },
+    ],
+    delete: [
+      3,
+      async (machine) => {
+        const found = await someTake(machine);
+        if (found && takes.delete(found.level))
+          await machine.engine.request('delete', { take: found.row.take });
+      },
+    ],
+    'correct a file': [
+      9,
+      async (machine) => {
+        const dir = (await someFolder(machine)) ?? saved;
+        const name = pick(
+          (await namesIn(join(dir, 'transcriptions'))).filter((one) => /^\d+\.md$/.test(one)),
+        );
+        const level = name && (await levelOf(join(dir, 'recordings', name.replace('md', 'wav'))));
+        if (level) await write(level, (word) => appendFile(join(dir, 'transcriptions', name), ` ${word}`));
+      },
+    ],
+    'write a file': [
+      7,
+      async (machine) => {
+        const dir = await someFolder(machine);
+        const name = pick([
+          'transcript.md',
+          'slides.txt',
+          'recordings/002.opus',
+          'recordings/009.wav',
+        ]) as string;
+        const isTake =
+          name.endsWith('wav') && (await namesIn(join(dir ?? '', 'recordings'))).includes(basename(name));
+        if (dir && !isTake)
+          await write(undefined, (word) =>
+            name.endsWith('wav')
+              ? writeFile(join(dir, name), word, { flag: 'wx' })
+              : appendFile(join(dir, name), word),
+          );
+      },
+    ],
+    'delete a file': [
+      2,
+      async () => {
+        const file = join(
+          pick(await sessionFoldersIn(saved)) ?? saved,
+          'recordings',
+          `00${1 + random(4)}.wav`,
+        );
+        if (takes.delete((await levelOf(file)) ?? 0)) await rm(file);
+      },
+    ],
+    rename: [
+      5,
+      async () => {
+        const dir = pick(await sessionFoldersIn(saved));
+        await mkdir(join(saved, 'filed'), { recursive: true });
+        if (dir) await rename(dir, join(saved, pick(['', 'filed']) as string, `mine ${++serial}`));
+      },
+    ],
+    prune: [
+      3,
+      async ({ engine }) => {
+        for (const days of [1e-9, 7])
+          await engine.request('set', { values: { 'sessions.auto_cleanup_days': days }, persist: false });
+      },
+    ],
+    wait: [8, () => sleep(random(150))],
+    restart: [2, (machine) => restart(machine, () => machine.engine.request('quit', { force: true }))],
+    kill: [
+      3,
+      async (machine) => {
+        const last = pick([record, ({ engine }: Machine) => engine.request('save')]);
+        void last?.(machine).catch(() => {});
+        await sleep(random(130));
+        await restart(machine, () => machine.engine.process.kill('SIGKILL'));
+      },
+    ],
+  };
+  const names = Object.entries(moves).flatMap(([name, [weight]]) => Array<string>(weight).fill(name));
+  const story: string[] = [];
+  while (story.length < steps) {
+    const [name, who] = [pick(names) as string, random(2)];
+    // A refusal loses nothing.
+    const refusal = await moves[name]?.[1](machines[who] as Machine).then(
+      () => '',
+      (error) => ` (${error.message})`,
+    );
+    story.push(`${who} ${name} [${serial}]${refusal}`);
+  }
+
+  // Whatever is still on its way gets one clean start.
+  for (const machine of machines)
+    await restart(machine, () => machine.engine.request('quit', { force: true }));
+  for (const { home } of machines) await home.json('quit');
+  const [heard, texts] = [new Set<number | undefined>(), [] as string[]];
+  for (const { home } of machines) {
+    for (const { id, dir } of (await home.json('list')).sessions) {
+      const { takes: listed = [] } = await home.json('export', id).catch(() => home.json('export', dir));
+      for (const { audio } of listed) heard.add(await levelOf(audio));
+    }
+  }
+  for (const root of [saved, ...machines.map(({ home }) => join(home.dir, 'sessions'))])
+    for (const path of await filesUnder(root)) texts.push(await readFile(join(root, path), 'latin1'));
+  const lost = [
+    ...[...takes].filter((level) => !heard.has(level)).map((level) => `take ${level}`),
+    ...[...words]
+      .filter(
+        ([word, level]) =>
+          (level === undefined || takes.has(level)) && !texts.some((text) => text.includes(word)),
+      )
+      .map(([word]) => word),
+  ];
+  return { lost, story, checked: takes.size + words.size };
+}
