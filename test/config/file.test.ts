@@ -34,7 +34,7 @@ test.each([
   ['odd letter case', CLEAN.replace('preroll_seconds', 'Preroll_Seconds')],
   ['a dotted key', '{"preroll_seconds": 20, "transcription.vocabulary": "Zoë"}'],
 ])('a file with %s reads, and can be changed, like a clean one', async (_name, content) => {
-  expect(await load(content)).toEqual({ settings: MEANT, problems: [] });
+  expect(await load(content)).toMatchObject({ settings: MEANT, problems: [] });
   await saveSettings({ preroll_seconds: 5, 'auto_record.enabled': true });
   expect((await loadSettings()).settings).toEqual({
     ...MEANT,

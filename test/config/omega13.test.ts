@@ -27,6 +27,7 @@ test.each([
   expect(await importOmega13()).toContain(`Imported omega-13's settings from ${join(home, PATH)}`);
   expect(await loadSettings()).toEqual({
     problems: [],
+    warnings: [],
     settings: {
       ...DEFAULTS,
       input_ports: ['system:capture_1'],

@@ -101,6 +101,7 @@ test('a deleted session leaves the slides, comes back from the trash, and each r
 test('a session that cannot be read can be deleted', async () => {
   const home = new Home(testScope());
   const { dir } = await makeSession(places(home.env).saved, { saved: true }, 'One.');
+  await rm(join(dir, '.earshot'), { recursive: true });
   await writeFile(join(dir, 'session.json'), '{"format_version": 9}');
   await home.json('delete', dir);
   expect(await exists(dir)).toBe(false);

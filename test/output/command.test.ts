@@ -24,7 +24,7 @@ test('the command gets the new words on stdin, unparsed, and the take in its env
 test('a failure gives its last words and its status', async () => {
   useEnv();
   await expect(run('echo first >&2; echo no network >&2; exit 7')).rejects.toThrow(
-    'The command failed: no network (exit 7). Check outputs.command,',
+    'The command failed: “no network” (exit 7). Check outputs.command,',
   );
 });
 

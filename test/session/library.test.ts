@@ -137,7 +137,7 @@ describe('changing', () => {
     const before = await list();
     for (const row of before) {
       const reason = /is live|format_version 2|read-only/;
-      await expect(deleteSession(row, managing)).rejects.toThrow(reason);
+      if (!row.problem) await expect(deleteSession(row, managing)).rejects.toThrow(reason);
       await expect(renameSession(row, 'x', managing)).rejects.toThrow(reason);
       await expect(saveFromLibrary(row, {}, managing)).rejects.toThrow(reason);
     }

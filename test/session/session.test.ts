@@ -1,4 +1,4 @@
-import { appendFile, readdir, readFile, rm, stat, writeFile } from 'node:fs/promises';
+import { appendFile, copyFile, readdir, readFile, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
@@ -73,12 +73,14 @@ test('a newer format is refused by name and left untouched', async () => {
   expect(await readFile(sessionFile(dir), 'utf8')).toBe('{"format_version": 2}');
 });
 
-test('recovery mends a stale header, adopts a file with no row and drops a row with no audio', async () => {
+test('recovery mends a stale header, adopts a file that it had begun, and drops a row with no audio', async () => {
   const session = await twoTakes();
   const cut = await addTake(session, undefined, { status: 'recording', duration_seconds: 0 });
   await appendFile(audioFile(session.dir, cut), Buffer.alloc(8001, 1));
   await rm(audioFile(session.dir, await addTake(session, undefined, { status: 'recording' })));
-  await session.removeTake((await addTake(session)).take);
+  session.writer.folder.manifest.add({ path: 'recordings/005.wav', of: 'begun', pending: true });
+  await session.flush();
+  for (const filename of ['005.wav', '006.wav']) await copyFile(audioFile(session.dir, { filename: '001.wav' }), audioFile(session.dir, { filename }));
 
   const cutOff = await recoverSession(await Session.open(session.dir));
   expect(cutOff.map((take) => [take.take, take.duration_seconds])).toEqual([

@@ -1,5 +1,7 @@
 import { copyText } from '../../output/clipboard/copy.ts';
-import { transcriptOf } from '../../session/store/transcript-file.ts';
+import { transcriptFile } from '../../session/layout.ts';
+import { readQuickly } from '../../session/library/read-quickly.ts';
+import { isTranscript } from '../../session/store/validate.ts';
 import type { Take } from '../../session/types.ts';
 import { count } from '../../support/text.ts';
 import { transcriptWindow } from '../draw/transcript.ts';
@@ -39,7 +41,9 @@ export async function sendAgain(app: App, { take }: Take): Promise<void> {
 
 export async function transcribeAgain(app: App, row: Take): Promise<void> {
   const { take } = row;
-  if (!(await transcriptOf(app.state.live.dir, row))?.edited)
+  // An older take's row does not say.
+  const isCorrected = row.edited || (!row.revision && readQuickly(transcriptFile(app.state.live.dir, row, 'json'), isTranscript)?.edited);
+  if (!isCorrected)
     return void (await app.request('retranscribe', { take }));
   const text = 'You have corrected its text. u brings that back, while this session is live.';
   confirm(app, `Replace your text of take ${take}?`, text, 'Yes, transcribe it', () =>

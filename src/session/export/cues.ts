@@ -164,7 +164,7 @@ function wrap(cue: readonly Token[], label: string): { lines: string[]; cost: nu
     const second = whole - first - Number(cue[at + 1]?.text.startsWith(' '));
     if (first > LINE_WIDTH || second > LINE_WIDTH) continue;
     const lone = at === 0 || at === cue.length - 2 ? COST.loneWordLine : 0;
-    const cost = Math.max(0, token.breakCost) / 2 + lone + Math.abs(first - second) / 12;
+    const cost = Math.max(0, token.breakCost) / 2 + lone + Math.abs(first - second) / 20;
     if (!best || cost < best.cost) best = { at: at + 1, cost };
   }
   return (

@@ -32,7 +32,7 @@ export interface LibrarySession {
   readonly state: SessionState;
   readonly problem: string | null;
   readonly takes: readonly Take[];
-  /** What it takes to merge it with its twin. */
+  /** What it takes to merge it with its twin. One that was rebuilt from its files has none. */
   readonly versions?: Pick<SessionData, 'tombstones' | 'title_revision'>;
 }
 
@@ -95,7 +95,7 @@ async function recordedAt(dir: string): Promise<LibrarySession | undefined> {
       state: origin === 'omega-13' ? origin : isScratch ? 'scratch' : 'saved',
       problem: null,
       takes,
-      versions: { tombstones: data.tombstones, title_revision: data.title_revision },
+      versions: rebuilt ? undefined : { tombstones: data.tombstones, title_revision: data.title_revision },
     };
     if (!rebuilt && isAlone) remembered.set(dir, { stamp, session });
     return session;

@@ -25,7 +25,7 @@ export function mergeTwins(found: readonly LibrarySession[]): LibrarySession[] {
       (session.takes.length === 0 && twin.takes.length > 0 && !session.versions?.tombstones)
     )
       return twin;
-    if (session.dir.includes('.earshot-spill-')) return withTwin(twin, session);
+    if (!session.versions || session.dir.includes('.earshot-spill-')) return withTwin(twin, session);
     return { ...withTwin(session, twin), saved_dir: twin.dir, state: 'saved' };
   });
   return [...merged, ...copies];

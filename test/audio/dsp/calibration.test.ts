@@ -73,7 +73,7 @@ describe('a calibration file', () => {
         try {
           gains = [0, 5, 1000].map(correctionFor(parseCalibration(text)));
         } catch (error) {
-          return /^(line \d+|it has fewer)/.test((error as Error).message);
+          return /^(line \d+|it has fewer|its first column)/.test((error as Error).message);
         }
         return gains.every(Number.isFinite);
       }),

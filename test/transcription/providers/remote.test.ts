@@ -69,7 +69,7 @@ describe.each([
       ['stall', /did not answer in 1 s/],
       ['reset', /connection was cut/],
       ['flood', /over 8 MB/],
-      ['429', /429: Rate limit reached/],
+      ['429', /429: “Rate limit reached/],
       ['500', /500: failed to process audio/],
       ['html', /web page/],
       ['error-in-200', /failed to process audio/],
@@ -149,7 +149,7 @@ describe.each([
     const service = await start(testScope());
     service.fault = { status: 500, body: `\x1b[2Jno quota for ${MOCK_KEY}` };
     const error = await failureOf((await providerFor(service)).recognize(piece()));
-    expect(error.message).toMatch(/500: \^\[\[2Jno quota for \[key\]\.$/);
+    expect(error.message).toMatch(/500: “\^\[\[2Jno quota for \[key\]”\.$/);
   });
 
   test('passes on the language and the prompt, and the longest piece fits', async () => {

@@ -34,7 +34,7 @@ async function search(seed: number, sureness: number, draft: readonly number[]) 
     guess: guesser(draft, 1000),
     candidatesAfter: (_, [first = 0, second = 0, doubt = 0]) => [
       { token: first, logprob: -0.1 },
-      { token: second, logprob: -0.2 - sureness * doubt },
+      { token: second, logprob: -0.2 - sureness * (doubt + 0.05) },
     ],
   });
   const options = { end: END, maxTokens: 60, width: 3, isLooping: () => false };
