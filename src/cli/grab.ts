@@ -6,5 +6,5 @@ export async function run(call: Call<{ wait?: boolean }>): Promise<void> {
   const [length] = call.args;
   const seconds = length === undefined ? undefined : parseSeconds(length, 'grab');
   const reply = await send('grab', { seconds, wait: call.options.wait });
-  printTake(call, reply, `Kept take ${reply.take}.`);
+  await printTake(call, reply, `Kept take ${reply.take}.`);
 }

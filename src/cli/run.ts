@@ -16,6 +16,7 @@ const HOTKEYS: Readonly<Record<string, () => Promise<{ run(call: Call): Promise<
   start: () => import('./start.ts'),
   stop: () => import('./stop.ts'),
   grab: () => import('./grab.ts'),
+  talk: () => import('./talk.ts'),
 };
 
 export async function run(argv: readonly string[]): Promise<void> {
@@ -35,7 +36,8 @@ async function dispatch(argv: readonly string[]): Promise<void> {
   const [name = '', ...rest] = argv;
   const internal = Object.hasOwn(INTERNAL, name) && INTERNAL[name];
   if (internal) return (await internal()).run(rest);
-  const hotkey = rest.length === 0 && Object.hasOwn(HOTKEYS, name) && HOTKEYS[name];
-  if (hotkey) return (await hotkey()).run({ args: [], options: {}, json: false, overrides: [] });
+  const isPlain = name === 'talk' ? /^\w+$/.test(rest.join(' ')) : rest.length === 0;
+  const hotkey = isPlain && Object.hasOwn(HOTKEYS, name) && HOTKEYS[name];
+  if (hotkey) return (await hotkey()).run({ args: rest, options: {}, json: false, overrides: [] });
   return (await import('./program.ts')).runProgram(argv);
 }

@@ -24,8 +24,14 @@ export function issuedAt(): number {
   return Date.now() - process.uptime() * 1000;
 }
 
-export function printTake(call: Call, reply: TakeReply, otherwise: string): void {
+/** After a text it waits for the outputs, to tell of those that failed. */
+export async function printTake(call: Call, reply: TakeReply, otherwise: string): Promise<void> {
   const note = unclearNote(reply.unclear);
   if (note) warn(note);
-  print(call, reply, reply.text ?? otherwise);
+  print(call, reply, reply.filtered_text ?? reply.text ?? otherwise);
+  if (!reply.text || reply.take === null) return;
+  const outcomes = await send('outcomes', { takes: [...(reply.takes ?? [reply.take])] }).catch(
+    () => undefined,
+  );
+  for (const problem of outcomes?.problems ?? []) warn(problem);
 }

@@ -1,6 +1,7 @@
 import { install, uninstall } from '../desktop/setup/install.ts';
 import { type Plan, type Step, wishesFrom } from '../desktop/setup/plan.ts';
 import { currentDesktop, TARGET_NAMES, TARGETS, type Target } from '../desktop/setup/targets.ts';
+import { connectIfRunning } from '../engine/client.ts';
 import { EarshotError, messageOf } from '../support/errors.ts';
 import { parseChoice } from './arguments.ts';
 import { type Call, print, warn } from './command.ts';
@@ -36,6 +37,7 @@ export async function run(call: Call<Options>): Promise<void> {
       results.push({ target, state: 'failed', error: messageOf(error) });
     }
   }
+  if (call.options.install || call.options.uninstall) await rebindEngine();
   const done = results.filter(({ error }) => !error);
   print(call, { targets: results }, done.map(describe).join('\n\n'));
   const hasService = done.some(({ target, state }) => target === 'systemd' && state !== 'uninstalled');
@@ -46,11 +48,29 @@ export async function run(call: Call<Options>): Promise<void> {
       undefined,
       '\nA service runs for weeks. For a session a day, add --new-each-day, or set sessions.new_each_day.',
     );
+  if (
+    done.some(({ target, state }) => target !== 'systemd' && state === 'installed') &&
+    !settings['transcription.inject_to_active_window'] &&
+    !call.json
+  )
+    print(
+      call,
+      undefined,
+      '\nTo have dictations typed: earshot config set transcription.inject_to_active_window true',
+    );
   for (const { target, error } of results) if (error) warn(`earshot: ${target}: ${error}`);
   if (done.length < results.length) process.exitCode = 1;
   else if (done[0]?.state === 'shown' && !call.json) {
     warn(`\nNothing was changed. To install: ${['earshot setup', ...call.args, '--install'].join(' ')}`);
   }
+}
+
+async function rebindEngine(): Promise<void> {
+  const client = await connectIfRunning().catch(() => undefined);
+  await client
+    ?.request('bind_keys')
+    .catch(() => warn('Start Earshot again, so that it takes up the keys.'))
+    .finally(client.close);
 }
 
 function chooseTargets({ args, options }: Call<Options>): Target[] {
@@ -69,7 +89,7 @@ async function carryOut(plan: Plan, options: Options): Promise<Result['state']> 
 
 function describe({ target, state, steps = [], note }: Result): string {
   if (state === 'uninstalled') return `${target}: removed.`;
-  const paths = steps.flatMap((step) => (step.kind === 'command' ? [] : [step.path]));
+  const paths = steps.flatMap((step) => ('path' in step ? [step.path] : []));
   if (state === 'installed')
     return `${target}: installed${paths.length > 0 ? ` in ${paths.join(' and ')}` : ''}.\n${note}`;
   return [`### ${target}`, ...steps.map(showStep), `# ${note}`].join('\n');
@@ -77,11 +97,11 @@ function describe({ target, state, steps = [], note }: Result): string {
 
 function showStep(step: Step, index: number, steps: readonly Step[]): string {
   const previous = steps[index - 1];
+  if (step.kind === 'action') return `# With --install: ${step.text}.`;
   if (step.kind === 'command') {
     const quoted = (word: string) =>
       /^[\w./:=-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
     return `${previous?.kind === 'command' ? '' : '# Run:\n'}${step.command.map(quoted).join(' ')}`;
   }
-  if (previous?.kind === 'file' && previous.text === step.text) return `# Save a copy as ${step.path}`;
   return `# ${step.kind === 'file' ? 'Save as' : 'Add to'} ${step.path}\n${step.text}`;
 }

@@ -3,5 +3,9 @@ import { issuedAt, printTake, send } from './send.ts';
 
 export async function run(call: Call<{ preroll?: number }>): Promise<void> {
   const reply = await send('start', { preroll: call.options.preroll, issued_at: issuedAt() });
-  printTake(call, reply, `${reply.state.startsWith('recording') ? 'Recording' : 'Kept'} take ${reply.take}.`);
+  await printTake(
+    call,
+    reply,
+    `${reply.state.startsWith('recording') ? 'Recording' : 'Kept'} take ${reply.take}.`,
+  );
 }

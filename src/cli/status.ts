@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Client, connect, connectIfRunning } from '../engine/client.ts';
 import type { Status } from '../engine/status.ts';
@@ -26,6 +27,9 @@ async function feedWaybar(follow: boolean): Promise<void> {
   const show = unlessSame<Status | undefined>(waybarLine, (_status, line) =>
     process.stdout.write(`${line}\n`),
   );
+  // Waybar leaves its modules running, and a broken pipe shows only at the next write.
+  const isOrphan = orphanTest(process.ppid);
+  if (follow) setInterval(() => isOrphan() && process.exit(), 1000).unref();
   do {
     const client = await connectIfRunning();
     if (!follow) return show(await client?.request('status').finally(client.close));
@@ -33,6 +37,22 @@ async function feedWaybar(follow: boolean): Promise<void> {
     show(undefined);
     await sleep(1000);
   } while (follow);
+}
+
+/** The bar may have started a shell, which stays too. */
+function orphanTest(parent: number): () => boolean {
+  const isShell = /^Name:\s*(ba|da|z)?sh$/m.test(statusOf(parent));
+  const grandparent = () => isShell && /^PPid:.*/m.exec(statusOf(parent))?.[0];
+  const before = grandparent();
+  return () => process.ppid !== parent || grandparent() !== before;
+}
+
+function statusOf(pid: number): string {
+  try {
+    return readFileSync(`/proc/${pid}/status`, 'latin1');
+  } catch {
+    return '';
+  }
 }
 
 async function followStatus(client: Client, show: (status: Status) => void): Promise<void> {

@@ -20,6 +20,8 @@ export interface Places {
   readonly cache: string;
   readonly socket: string;
   readonly pidFile: string;
+  /** A hotkey that repeats touches this, which costs far less than a command. */
+  readonly talkFile: string;
 }
 
 /** Linux allows 107 bytes in a socket's path and macOS 103. */
@@ -49,6 +51,7 @@ export function places(env: NodeJS.ProcessEnv = process.env): Places {
     cache: home ? join(home, 'cache') : cache,
     socket: socketIn(run),
     pidFile: join(run, 'earshot.pid'),
+    talkFile: join(run, 'talk'),
   };
 }
 

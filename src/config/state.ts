@@ -10,6 +10,10 @@ interface State {
   /** The user has been asked about a better model, or told of it. */
   readonly modelOffered?: unknown;
   readonly paused?: unknown;
+  /** The service from which the engine gets its hotkeys, where `setup` has chosen one. */
+  readonly shortcuts?: unknown;
+  /** With this the RemoteDesktop portal does not ask the user again. */
+  readonly restoreToken?: unknown;
 }
 
 /** A file that is damaged or out of reach counts as empty. */

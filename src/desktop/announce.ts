@@ -31,6 +31,7 @@ interface Announcement extends Notification {
   readonly restMs?: number;
 }
 
+const REMEMBERED_TAKES = 1000;
 const PROBLEM_REST_MS = 60_000;
 /** A microphone with a noise gate draws the warning of a silent input at every pause. */
 const WARNING_REST_MS = 3_600_000;
@@ -66,16 +67,17 @@ export function createAnnouncer(getSettings: () => Settings): (event: AnnouncedE
 
 function createDescriber(): (event: AnnouncedEvent) => Announcement | undefined {
   // Automatic takes come all day, and a cue would be heard by the microphone: only their text shows.
-  let kind: string | undefined;
+  const kinds = new Map<number | undefined, string | undefined>();
   let paused = false;
-  const byHand = () => kind !== 'auto' && kind !== 'import';
 
   return (event) => {
     const take = `Take ${event.take}`;
+    const byHand = () => !['auto', 'import'].includes(kinds.get(event.take) ?? '');
     switch (event.type) {
       case 'take_started':
-        kind = event.kind;
-        return kind === 'manual' ? passing('Recording', take, 'start') : undefined;
+        kinds.set(event.take, event.kind).delete((event.take ?? 0) - REMEMBERED_TAKES);
+        if (event.kind === 'dictation') return passing('Dictating', take, 'start');
+        return event.kind === 'manual' ? passing('Recording', take, 'start') : undefined;
       case 'take_saved': {
         const length = formatDuration(event.duration_seconds ?? 0);
         return byHand() ? passing(`${take} kept`, length, 'stop') : undefined;

@@ -1,7 +1,6 @@
-import type { MessageBus } from 'dbus-native';
 import { printable } from '../support/text.ts';
 import { runTool } from '../support/tools.ts';
-import { closeBus, openSessionBus } from './bus.ts';
+import { withBus } from './bus.ts';
 import { escapeMarkup } from './markup.ts';
 
 export interface Notification {
@@ -90,11 +89,6 @@ async function showOnWindows({ title, body }: Notification): Promise<void> {
   ].join('; ');
   const env = { EARSHOT_TITLE: title, EARSHOT_BODY: body || title };
   await runTool('powershell', ['-NoProfile', '-Command', script], { env, timeoutMs: 15_000 });
-}
-
-async function withBus<Result>(use: (bus: MessageBus) => Promise<Result>): Promise<Result> {
-  const bus = await openSessionBus();
-  return use(bus).finally(() => closeBus(bus));
 }
 
 function shorten(text: string): string {

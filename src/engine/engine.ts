@@ -87,7 +87,7 @@ export async function startEngine(
       life.ending = true;
       bus.emit('ending', {});
       await shutDown(parts, discard).catch((error) => notices.say('error', messageOf(error)));
-      await Promise.allSettled([compat.close(), removePidFile(), log.flush()]);
+      await Promise.allSettled([compat.close(), parts.hotkeys.close(), removePidFile(), log.flush()]);
       await peers.close();
       onEnded();
     },
@@ -111,6 +111,7 @@ export async function startEngine(
     quit: () => void life.quit(),
   });
   peers.serve(dispatch);
+  parts.hotkeys.start(dispatch);
   void compat.update();
   void parts.housekeeping.start();
 

@@ -11,6 +11,8 @@ export interface TakeText {
   readonly new_text: string;
   /** Speech that gave no text, if there was any. */
   readonly unclear?: readonly Unclear[];
+  /** In a reply: what the filter made of `text`. */
+  readonly filtered_text?: string;
 }
 
 export type { ChannelLevel };

@@ -5,6 +5,7 @@ import { Capture } from './capture/capture.ts';
 import { Pause } from './capture/pause.ts';
 import { createStreams } from './capture/streams.ts';
 import type { Core } from './core.ts';
+import { Hotkeys } from './hotkeys.ts';
 import type { LiveSettings } from './live-settings.ts';
 import { Player } from './player.ts';
 import { HandsFree } from './recording/hands-free.ts';
@@ -37,6 +38,7 @@ export interface Parts extends Given {
   readonly recorder: Recorder;
   readonly handsFree: HandsFree;
   readonly pause: Pause;
+  readonly hotkeys: Hotkeys;
 }
 
 /** A source that can wait does so while this many samples wait for the disk. */
@@ -74,13 +76,16 @@ export function createParts(given: Given, recovered: Session | undefined): Parts
       figures: () => ({
         position_seconds: capture.timeline?.seconds(capture.timeline.ring.end) ?? 0,
         buffered_seconds: capture.bufferedSeconds,
-        take_seconds: recorder.current?.seconds ?? null,
+        take_seconds: recorder.growing[0]?.seconds ?? null,
         countdown_seconds: handsFree.countdownSeconds,
       }),
     }),
-    onBreak: () => recorder.rollOver(),
+    onBreak: () => recorder.rollOver(...recorder.growing),
     // A manual take waits for the input to come back. No countdown could end an automatic one.
-    onLost: (forGood) => void ((forGood || recorder.automatic) && handsFree.end()),
+    onLost(forGood) {
+      if (forGood || recorder.automatic) handsFree.end();
+      if (forGood) recorder.stopAll();
+    },
     ready: () =>
       recorder.backlog() > PACING_SAMPLES ? recorder.unfinished[0]?.file.drained() : handsFree.checking,
   });
@@ -94,6 +99,7 @@ export function createParts(given: Given, recovered: Session | undefined): Parts
   return {
     ...given,
     pause: new Pause(core, capture, recorder),
+    hotkeys: new Hotkeys(core, () => Boolean(recorder.dictation)),
     adoption,
     sessions,
     housekeeping,

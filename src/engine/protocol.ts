@@ -27,6 +27,10 @@ export const COMMANDS = {
   /** With `duration` the take ends by itself that long after the trigger. */
   start: z.object({ preroll: maybe(seconds), duration: maybe(seconds), issued_at }),
   stop: z.object({ wait: maybe(z.boolean()), issued_at }),
+  /** A dictation, which may run beside a recording. `key` is a press or a repeat of a key that has no release. */
+  talk: z.object({ action: z.enum(['start', 'stop', 'toggle', 'key']), wait: maybe(z.boolean()), issued_at }),
+  /** Takes up the hotkeys that `setup` has just changed. */
+  bind_keys: nothing,
   grab: z.object({ seconds: maybe(seconds), wait: maybe(z.boolean()) }),
   cancel: nothing,
   auto: z.object({ mode }),
@@ -67,6 +71,8 @@ export const COMMANDS = {
     take,
     outputs: maybe(z.array(z.enum(['journal', 'clipboard', 'typing', 'daily_note', 'command']))),
   }),
+  /** Waits a few seconds at most for the outputs of these takes. */
+  outcomes: z.object({ takes: z.array(take) }),
   edit: z.object({ take, text: z.string() }),
   delete: z.object({ take }),
   /** Undoes the latest `delete` or `retranscribe`. */
@@ -97,6 +103,8 @@ export type Arguments<Name extends Command> = z.infer<(typeof COMMANDS)[Name]>;
 export interface TakeReply extends Partial<Omit<TakeText, 'take'>> {
   readonly state: RecorderState;
   readonly take: number | null;
+  /** All of them, where the audio was split. The text is then that of all. */
+  readonly takes?: readonly number[];
 }
 
 /** Times are seconds on the timeline, as in `levels` events. */
@@ -114,6 +122,8 @@ interface Results {
   toggle: TakeReply;
   start: TakeReply;
   stop: TakeReply;
+  talk: TakeReply;
+  outcomes: { readonly problems: readonly string[] };
   grab: TakeReply;
   cancel: TakeReply;
   rewind_keep: TakeReply;

@@ -7,7 +7,7 @@ export function statusOf(parts: Parts, ending: boolean): Status {
   const { core, sessions, capture, recorder, texts } = parts;
   const settings = core.settings();
   const { session_id: id, title, recordings, saved, save_location } = sessions.live.data;
-  const take = recorder.current;
+  const [take] = recorder.growing;
   return {
     state: recorder.state,
     pid: process.pid,
@@ -26,6 +26,7 @@ export function statusOf(parts: Parts, ending: boolean): Status {
     take: take
       ? { take: take.number, seconds: take.seconds, countdown_seconds: parts.handsFree.countdownSeconds }
       : null,
+    dictation: recorder.dictation?.number ?? null,
     outputs: parts.deliveries.enabled(),
     playback: parts.player.status,
     low_disk_bytes: parts.housekeeping.lowDiskBytes,

@@ -82,6 +82,8 @@ export interface Status {
     readonly seconds: number;
     readonly countdown_seconds: number | null;
   } | null;
+  /** The number of the dictation in progress. With no recording beside it, it is also `take`. */
+  readonly dictation: number | null;
   readonly outputs: readonly OutputName[];
   readonly playback: PlaybackStatus | null;
   /** Set only while space is low. */

@@ -1,10 +1,8 @@
-import { existsSync } from 'node:fs';
-import { homedir, tmpdir } from 'node:os';
 import { EarshotError, reasonOf } from '../support/errors.ts';
 import { isoTime } from '../support/time.ts';
 import { NOTHING_NEW, PERHAPS_SENT, SENT, skipped } from './outcomes.ts';
 import type { Delivery, Outcome, OutputContext } from './output.ts';
-import { runToExit } from './run.ts';
+import { runShell } from './run.ts';
 
 /** Runs the user's command line. The text goes to its stdin only, so no shell ever parses it. */
 export async function deliver(delivery: Delivery, { settings }: OutputContext): Promise<Outcome> {
@@ -13,8 +11,7 @@ export async function deliver(delivery: Delivery, { settings }: OutputContext): 
   if (!delivery.newText.trim()) return NOTHING_NEW;
   if (delivery.uncertain) return PERHAPS_SENT;
   try {
-    await runToExit(command, [], {
-      shell: { label: 'The command', cwd: existsSync(homedir()) ? homedir() : tmpdir() },
+    await runShell(command, 'The command', {
       input: `${delivery.newText}\n`,
       timeoutMs: settings['outputs.command_timeout_seconds'] * 1000,
       env: {

@@ -10,3 +10,5 @@ export function currentDisplay(): Display | undefined {
 
 export const NO_DISPLAY =
   'there is no desktop (neither WAYLAND_DISPLAY nor DISPLAY is set). Start the engine from your desktop session';
+
+export const isGnome = () => /gnome/i.test(process.env.XDG_CURRENT_DESKTOP ?? '');

@@ -1,4 +1,6 @@
 import { type ChildProcess, spawn } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { homedir, tmpdir } from 'node:os';
 import { errnoOf } from '../support/errors.ts';
 import { quoted } from '../support/text.ts';
 import { lastLine } from '../support/tools.ts';
@@ -56,9 +58,9 @@ export function runToExit(name: string, args: readonly string[], options: Option
     );
     child.on('close', settle);
     child.on('exit', (code) => {
-      if (maxOutputBytes) return;
+      if (maxOutputBytes && !shell) return;
       clearTimeout(timer);
-      timer = setTimeout(settle, code === 0 ? 0 : LAST_WORDS_MS);
+      timer = setTimeout(settle, code === 0 && !maxOutputBytes ? 0 : LAST_WORDS_MS);
     });
     child.stdout?.on('data', (chunk: Buffer) => {
       outputBytes += chunk.length;
@@ -73,6 +75,14 @@ export function runToExit(name: string, args: readonly string[], options: Option
     clearTimeout(timer);
     // Closing the pipe would kill a child that lives on and writes to it.
     (child.stderr as { unref?(): void } | null)?.unref?.();
+  });
+}
+
+/** Runs a command line of the user's in their home. `label` is what errors call it. */
+export function runShell(line: string, label: string, options: Omit<Options, 'shell'>): Promise<Buffer> {
+  return runToExit(line, [], {
+    ...options,
+    shell: { label, cwd: existsSync(homedir()) ? homedir() : tmpdir() },
   });
 }
 

@@ -45,7 +45,7 @@ export interface Transcript {
 /** `recorded` has no text and waits for none. `queued` is the queue on disk. */
 export type TakeStatus = 'recording' | 'recorded' | 'queued' | 'done' | 'failed';
 
-export type TakeKind = 'manual' | 'auto' | 'grab' | 'rewind' | 'import';
+export type TakeKind = 'manual' | 'auto' | 'dictation' | 'grab' | 'rewind' | 'import';
 
 /** `sending` is written before the attempt, so that after a crash it means "perhaps". */
 export interface DeliveryRecord {
@@ -98,8 +98,12 @@ export interface Take {
   readonly text?: string;
   readonly new_text?: string;
   readonly unclear?: readonly Unclear[];
-  /** What goes to outputs that append, where the session before has sent them some of `new_text`. */
+  /** What goes to outputs that append, where that is not `new_text`: another take has sent them some, or not yet. */
   readonly output_text?: string;
+  /** What `transcription.filter_command` made of that. */
+  readonly filtered_text?: string;
+  /** The id of the take before it, when a roll-over or another microphone split one recording. */
+  readonly continues?: string;
   /** While it is queued: its text is to go to no output. */
   readonly silent?: boolean;
   /** By output name. */

@@ -16,6 +16,7 @@ interface RunOptions {
   readonly input?: string;
   readonly timeoutMs?: number;
   readonly env?: NodeJS.ProcessEnv;
+  readonly complainsOnStdout?: boolean;
 }
 
 /** Runs a tool without a shell and gives its stdout. A failure's message is a clause naming the cause. */
@@ -27,7 +28,12 @@ export function runTool(name: string, args: readonly string[], options: RunOptio
       if (!error) resolve(out);
       else if (error.code === 'ENOENT') reject(new Error(`${name} is not installed`));
       else if (error.killed) reject(new Error(`${name} did not answer in ${timeoutMs / 1000} s`));
-      else reject(new Error(`${name} failed: ${lastLine(err) || `exit ${error.code ?? error.signal}`}`));
+      else
+        reject(
+          new Error(
+            `${name} failed: ${lastLine(err) || (options.complainsOnStdout && lastLine(out)) || `exit ${error.code ?? error.signal}`}`,
+          ),
+        );
     });
     child.stdin?.on('error', () => {}).end(input);
   });

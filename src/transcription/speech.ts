@@ -12,7 +12,13 @@ export interface EarlierTake {
   readonly offsetSeconds: number;
   readonly durationSeconds: number;
   readonly transcript: Transcript;
+  readonly kind?: TakeKind;
+  readonly speakers?: readonly string[];
 }
+
+/** Who gets the model first: text that someone waits for, then recall, then new recordings, then the rest. */
+export const PRIORITY = { awaited: 0, recall: 1, fresh: 2, background: 3 } as const;
+export type Priority = (typeof PRIORITY)[keyof typeof PRIORITY];
 
 export interface Job {
   /** Any audio file. The worker reads it by itself, so a slow worker loses nothing. */
@@ -21,6 +27,8 @@ export interface Job {
   readonly growing: boolean;
   /** Of a take. Undefined for any other file. */
   readonly kind?: TakeKind;
+  /** By default `fresh`. */
+  readonly priority?: Priority;
   /** The audio track to transcribe, counted from 1. By default, all. */
   readonly track?: number;
   /** `overrun` will be called, at last with `last`. */
@@ -70,7 +78,7 @@ export interface Speech {
     signal: AbortSignal,
     onProgress?: (progress: ModelProgress) => void,
   ): Promise<void>;
-  /** Jobs run one at a time: wait for a result before starting the next. */
+  /** Jobs may run side by side. They share a model by their `priority`. */
   transcribe(job: Job, listeners?: JobListeners): RunningJob;
   /** Where there is speech in mono audio. Needs no model and answers promptly during a job. */
   findSpeech(mono: Float32Array, sampleRate: number): Promise<Span[]>;

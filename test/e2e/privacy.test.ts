@@ -30,7 +30,12 @@ test.each([
 ])('an address that %s stops its service, and no public one stands in', async (_, line, complaint) => {
   // Whatever went out would end at this proxy.
   const proxy = await startProxy(testScope(), (await mockChat(testScope())).url);
-  const home = new Home(testScope(), { https_proxy: proxy.address, no_proxy: '', NO_PROXY: '', OPENAI_API_KEY: 'key' });
+  const home = new Home(testScope(), {
+    https_proxy: proxy.address,
+    no_proxy: '',
+    NO_PROXY: '',
+    OPENAI_API_KEY: 'key',
+  });
   await writeFile(places(home.env).config, `{"transcription": {"provider": "openai", ${line}}}`);
   const { code, stderr } = await home.run('transcribe', CLIPS.garden.path);
   expect([code, proxy.asked]).toEqual([1, []]);
@@ -41,13 +46,19 @@ test.each([
 test('no password and no spoken word reaches the log, and a failing chat service costs no summary', async () => {
   const chat = await mockChat(testScope());
   const home = new Home(testScope());
-  await home.configure({ transcription: { server_url: 'me:hunter2@host' }, note: { model: 'mock', url: chat.url } });
+  await home.configure({
+    transcription: { server_url: 'me:hunter2@host' },
+    note: { model: 'mock', url: chat.url },
+  });
   const engine = await fedDaemon(home, MONO, ...NO_TEXT);
   await say(engine, 'The zebra budget.');
   await engine.request('note');
   const { session_dir: dir } = await engine.status();
   await home.json('quit');
-  chat.answer = ({ material }) => ({ status: 500, body: { error: { message: `cannot digest ${material}` } } });
+  chat.answer = ({ material }) => ({
+    status: 500,
+    body: { error: { message: `cannot digest ${material}` } },
+  });
   const next = await fedDaemon(home, MONO, ...NO_TEXT);
   await next.request('open', { dir });
   const { note, problem } = await next.request('note');
@@ -77,7 +88,12 @@ describeWith(BUS_TOOLS, 'notifications', () => {
     const bus = await Bus.start(testScope());
     const [shown, screen] = [await bus.serveNotifications(), await bus.serveScreenSaver()];
     const home = new Home(testScope(), bus.env);
-    await home.configure({ ...QUIET, desktop_notifications: true, outputs: { command: 'cat >&2; exit 1' }, ...config });
+    await home.configure({
+      ...QUIET,
+      desktop_notifications: true,
+      outputs: { command: 'cat >&2; exit 1' },
+      ...config,
+    });
     return { shown, screen, engine: await fedDaemon(home, MONO) };
   }
 
@@ -89,15 +105,23 @@ describeWith(BUS_TOOLS, 'notifications', () => {
     screen.active = locked;
     await engine.feed(speechSamples(CLIPS.garden, 0.5));
     await engine.request('grab', { wait: true });
-    await until('both notifications', () => /transcribed.*command failed/.test(shown.map(({ title }) => title).join()));
+    await until('both notifications', () =>
+      /transcribed.*command failed/.test(shown.map(({ title }) => title).join()),
+    );
     expect(JSON.stringify(shown)).not.toContain('yellow');
-    if (locked) expect((await engine.event('delivered', ({ output }) => output === 'typing')).reason).toContain('locked');
+    if (locked)
+      expect((await engine.event('delivered', ({ output }) => output === 'typing')).reason).toContain(
+        'locked',
+      );
   });
 
   test('pause_when_locked pauses until the screen is unlocked', async () => {
     const bus = await Bus.start(testScope());
     const screen = await bus.serveScreenSaver();
-    const home = await homeWithFile(testScope(), CLIPS.garden, { pause_when_locked: true, transcription: { auto_transcribe: false } });
+    const home = await homeWithFile(testScope(), CLIPS.garden, {
+      pause_when_locked: true,
+      transcription: { auto_transcribe: false },
+    });
     Object.assign(home.env, bus.env);
     const engine = await home.daemon();
     screen.active = true;

@@ -80,7 +80,8 @@ test('recovery mends a stale header, adopts a file that it had begun, and drops 
   await rm(audioFile(session.dir, await addTake(session, undefined, { status: 'recording' })));
   session.writer.folder.manifest.add({ path: 'recordings/005.wav', of: 'begun', pending: true });
   await session.flush();
-  for (const filename of ['005.wav', '006.wav']) await copyFile(audioFile(session.dir, { filename: '001.wav' }), audioFile(session.dir, { filename }));
+  for (const filename of ['005.wav', '006.wav'])
+    await copyFile(audioFile(session.dir, { filename: '001.wav' }), audioFile(session.dir, { filename }));
 
   const cutOff = await recoverSession(await Session.open(session.dir));
   expect(cutOff.map((take) => [take.take, take.duration_seconds])).toEqual([

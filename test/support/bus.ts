@@ -59,7 +59,10 @@ export class Bus {
     const bus = dbus.sessionBus({ busAddress: this.env.DBUS_SESSION_BUS_ADDRESS });
     bus.connection.on('error', () => {});
     this.scope.defer(() => bus.close());
-    bus.exportInterface({ GetActive: () => screen.active }, '/org/freedesktop/ScreenSaver', { name, methods: { GetActive: ['', 'b', [], []] } });
+    bus.exportInterface({ GetActive: () => screen.active }, '/org/freedesktop/ScreenSaver', {
+      name,
+      methods: { GetActive: ['', 'b', [], []] },
+    });
     await bus.requestName(name, 0);
     return screen;
   }

@@ -42,9 +42,10 @@ export async function sendAgain(app: App, { take }: Take): Promise<void> {
 export async function transcribeAgain(app: App, row: Take): Promise<void> {
   const { take } = row;
   // An older take's row does not say.
-  const isCorrected = row.edited || (!row.revision && readQuickly(transcriptFile(app.state.live.dir, row, 'json'), isTranscript)?.edited);
-  if (!isCorrected)
-    return void (await app.request('retranscribe', { take }));
+  const isCorrected =
+    row.edited ||
+    (!row.revision && readQuickly(transcriptFile(app.state.live.dir, row, 'json'), isTranscript)?.edited);
+  if (!isCorrected) return void (await app.request('retranscribe', { take }));
   const text = 'You have corrected its text. u brings that back, while this session is live.';
   confirm(app, `Replace your text of take ${take}?`, text, 'Yes, transcribe it', () =>
     app.request('retranscribe', { take, force: true }),

@@ -53,7 +53,9 @@ async function list(): Promise<PipeWireDevice[]> {
   );
   return objects.flatMap(({ info }) => {
     const props = info?.props ?? {};
-    const side = /^Audio\/(Source|Sink)/.exec(String(props['media.class']))?.[1]?.toLowerCase();
+    const side = /^Audio\/(Source|Sink)/
+      .exec(String(props['media.class']).replace('Duplex', 'Source'))?.[1]
+      ?.toLowerCase();
     if (!side) return [];
     const node = String(props['node.name']);
     const name = String(props['node.description'] ?? node);

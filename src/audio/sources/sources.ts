@@ -16,18 +16,19 @@ const BACKENDS: Readonly<Record<string, () => Promise<Backend>>> = {
   jack: async () => (await import('./jack.ts')).jack,
   alsa: async () => (await import('./alsa.ts')).alsa,
   portaudio: async () => (await import('./portaudio.ts')).portaudio,
+  ffmpeg: async () => (await import('./ffmpeg.ts')).ffmpeg,
   file: async () => (await import('./file.ts')).file,
   stdin: async () => (await import('./stdin.ts')).stdin,
   websocket: async () => (await import('./websocket.ts')).websocket,
 };
 
 /** The backends that `default` and `system` try, in order. */
-const NATIVE = process.platform === 'linux' ? ['pulse', 'pipewire', 'jack', 'alsa'] : ['portaudio'];
+const NATIVE = process.platform === 'linux' ? ['pulse', 'pipewire', 'jack', 'alsa'] : ['portaudio', 'ffmpeg'];
 
 const ADVICE =
   process.platform === 'linux'
     ? 'Start PipeWire or PulseAudio and install pulseaudio-utils (for JACK: jack-capture; for ALSA: alsa-utils).'
-    : 'Check that the terminal may use the microphone.';
+    : `Install ffmpeg (${process.platform === 'win32' ? 'winget' : 'brew'} install ffmpeg), and check that the terminal may use the microphone.`;
 
 export interface OpenOptions {
   /** Which channels to keep, counted from 1. Empty keeps the first two, or every JACK port named. */
@@ -71,7 +72,7 @@ export async function openSource(
 
 /** Every input, and for each backend that could not list its own, why. */
 export async function listDevices({ all = false } = {}): Promise<{ devices: Device[]; problems: string[] }> {
-  const names = all ? [...new Set([...NATIVE, 'portaudio'])] : NATIVE;
+  const names = all ? [...new Set([...NATIVE, 'portaudio', 'ffmpeg'])] : NATIVE;
   const lists = await Promise.allSettled(names.map(async (name) => (await load(name)).list()));
   const devices = lists.flatMap((list) => (list.status === 'fulfilled' ? list.value : []));
   // PipeWire's nodes are the same devices again when its Pulse server runs.

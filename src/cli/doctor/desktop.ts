@@ -1,15 +1,24 @@
 import { readFile } from 'node:fs/promises';
 import type { Settings } from '../../config/schema.ts';
 import { notificationServer } from '../../desktop/notify.ts';
+import { presentBindings } from '../../desktop/setup/present.ts';
+import { currentDesktop } from '../../desktop/setup/targets.ts';
 import { isOverSsh } from '../../output/clipboard/copy.ts';
 import { desktopClipboard, pasteSources } from '../../output/clipboard/selections.ts';
 import { currentDisplay, NO_DISPLAY } from '../../output/display.ts';
-import { DRIVERS, type DriverName, driverChain, typesKeys } from '../../output/typing/drivers.ts';
+import {
+  DRIVERS,
+  type DriverName,
+  driverChain,
+  driverNamed,
+  typesKeys,
+} from '../../output/typing/drivers.ts';
 import { reasonOf } from '../../support/errors.ts';
-import { findTool } from '../../support/tools.ts';
 import { type Finding, ifOn, off, ok, type Patient, warning } from './check.ts';
 
 const FIXES: Readonly<Record<DriverName, string>> = {
+  mutter: 'It needs GNOME.',
+  portal: "Install xdg-desktop-portal and this desktop's back end for it.",
   wtype: 'Install wtype. It needs sway, Hyprland or the like.',
   eitype: 'Install it with `cargo install eitype`, and allow remote input when the desktop asks.',
   dotool: 'Install dotool and join the group `input`.',
@@ -32,6 +41,17 @@ export async function checkEngine({ status }: Patient): Promise<Finding> {
   return ok(`version ${status.version}, process ${status.pid}, ${status.state}`);
 }
 
+export async function checkHotkeys(): Promise<Finding> {
+  const target = process.platform === 'linux' && currentDesktop();
+  if (!target) return off('This is no desktop that `earshot setup` knows.');
+  const bindings = await presentBindings(target);
+  if (/(start|toggle) --preroll 0\.5/.test(bindings))
+    return warning(
+      `The talk key runs \`start\` or \`toggle\`, so it would end a meeting. Run: earshot setup ${target} --install`,
+    );
+  return bindings ? ok(`set up for ${target}`) : off('None is set up. Run: earshot setup --install');
+}
+
 export function checkClipboard({ settings }: Patient): Promise<Finding> {
   return ifOn(settings['transcription.copy_to_clipboard'], async () => {
     if (isOverSsh()) return 'through the terminal (OSC 52), while the app is open';
@@ -51,13 +71,12 @@ export function checkTyping({ settings }: Patient): Promise<Finding> {
     const reasons: string[] = [];
     for (const name of driverChain(settings)) {
       try {
-        if (!findTool(name)) throw new Error(`${name} is not installed`);
-        await DRIVERS[name].check?.();
+        await driverNamed(name).check?.();
       } catch (error) {
         reasons.push(`${reasonOf(error)}. ${FIXES[name]}`);
         continue;
       }
-      return `through ${name}, ${methodOf(name, settings)}`;
+      return `through ${name}, ${await methodOf(name, settings)}`;
     }
     throw new Error(['one of these is needed:', ...reasons].join('\n'));
   });
@@ -75,8 +94,8 @@ export async function checkNotifications({ settings }: Patient): Promise<Finding
   );
 }
 
-function methodOf(name: DriverName, settings: Settings): string {
+async function methodOf(name: DriverName, settings: Settings): Promise<string> {
   if (typesKeys(DRIVERS[name], settings)) return 'key by key';
-  pasteSources(settings['typing.paste_key'] === 'shift+insert');
+  await pasteSources(settings['typing.paste_key'] === 'shift+insert');
   return 'by pasting';
 }

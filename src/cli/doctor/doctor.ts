@@ -6,7 +6,7 @@ import { count } from '../../support/text.ts';
 import { type Call, print } from '../command.ts';
 import { checkAudio } from './audio.ts';
 import { type Check, type Finding, failed, ok, type Patient, warning } from './check.ts';
-import { checkClipboard, checkEngine, checkNotifications, checkTyping } from './desktop.ts';
+import { checkClipboard, checkEngine, checkHotkeys, checkNotifications, checkTyping } from './desktop.ts';
 import { checkDisk, checkJournal, checkVault } from './folders.ts';
 import { checkModel, checkProvider } from './speech.ts';
 
@@ -26,6 +26,7 @@ const CHECKS: Readonly<Record<string, Check>> = {
   provider: checkProvider,
   clipboard: checkClipboard,
   typing: checkTyping,
+  hotkeys: checkHotkeys,
   vault: checkVault,
   journal: checkJournal,
   notifications: checkNotifications,

@@ -20,7 +20,7 @@ export async function checkVault({ settings }: Patient): Promise<Finding> {
   let lostTemplate: string | undefined;
   const finding = await ifOn(settings['transcription.write_to_daily_note'], async () => {
     const vault = await findVault(settings);
-    const daily = await readDailySettings(vault);
+    const daily = await readDailySettings(vault, settings['obsidian.language']);
     const note = dailyNotePath(vault, daily, new Date());
     await writablePlace(note, 'file', 'obsidian.vault');
     const template = daily.template && noteInVault(vault, daily.template);

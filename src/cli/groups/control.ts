@@ -20,6 +20,12 @@ export const control: readonly CommandRow[] = [
   { usage: 'start', summary: 'start a take', options: preroll, load: () => import('../start.ts') },
   { usage: 'stop', summary: 'stop the take in progress', options: wait, load: () => import('../stop.ts') },
   {
+    usage: 'talk <start|stop|toggle|key>',
+    summary: 'dictate, even during a recording; `key` is for a hotkey that repeats and has no release',
+    options: wait,
+    load: () => import('../talk.ts'),
+  },
+  {
     usage: 'grab [seconds]',
     summary: 'keep the last seconds (default: the pre-roll)',
     options: wait,

@@ -4,7 +4,8 @@ import type { CommandRow } from '../command.ts';
 export const desktop: readonly CommandRow[] = [
   {
     usage: 'setup [targets...]',
-    summary: 'print the login service and hotkeys for systemd, hyprland, sway, i3, gnome or kde',
+    summary:
+      'print the login service and hotkeys for systemd, hyprland, sway, i3, gnome, kde, niri or cosmic',
     options: (command) =>
       command
         .option('--install', 'install them too')

@@ -16,7 +16,7 @@ export const notes = {
   'note.part_characters': number(
     8000,
     [1000, 1_000_000],
-    "A longer transcript is summarised in parts. Keep it within the model's context.",
+    "A longer transcript is summarised in parts. Keep it within the model's context. A Chinese character counts as four.",
   ),
   // Node's fetch gives up by itself after 300 s.
   'note.timeout_seconds': number(240, [1, 300], 'How long the chat service may take over one request.'),

@@ -1,6 +1,8 @@
 import { choice, flag, list, number, text } from '../fields.ts';
 
 export const DRIVER_NAMES = [
+  'mutter',
+  'portal',
   'wtype',
   'eitype',
   'dotool',
@@ -24,7 +26,7 @@ const FULL_PATH = {
 export const outputs = {
   'transcription.copy_to_clipboard': flag(false, 'Copy each take to the clipboard.'),
   'transcription.inject_to_active_window': flag(false, 'Type each take into the focused window.'),
-  'typing.drivers': list([], 'The tools to try for typing, in order. Empty chooses by desktop.', DRIVER),
+  'typing.drivers': list([], 'The ways to press keys, in order. Empty chooses by desktop.', DRIVER),
   'typing.method': choice(
     ['paste', 'keys'],
     '`keys` types key by key and leaves the clipboard alone. Only wtype can; the others paste.',
@@ -37,7 +39,16 @@ export const outputs = {
   'typing.press_enter': flag(false, 'Press Enter after each typed take.'),
   'transcription.write_to_daily_note': flag(false, "Append each take to Obsidian's daily note."),
   'obsidian.vault': text('', "The vault's folder or name. Empty finds it in Obsidian's own list."),
+  'obsidian.language': text(
+    '',
+    "Obsidian's language, for month and day names. Empty goes by your daily notes.",
+  ),
   'obsidian.heading': text('', 'The heading in the daily note to append under. Empty is the end.'),
+  'transcription.filter_command': text(
+    '',
+    'A shell command that gets a dictation on stdin and prints the text to deliver.',
+  ),
+  'transcription.filter_timeout_seconds': number(10, [0.1, 600], 'The raw text goes out after this long.'),
   'outputs.journal_file': text(
     '',
     'A file to append each take to. It may hold `{{date}}` or `{{date:YYYY-MM}}`.',
@@ -58,7 +69,7 @@ export const desktop = {
   global_hotkey: text('<ctrl>+<alt>+space', 'The key that `earshot setup` binds to start and stop a take.'),
   push_to_talk_hotkey: text(
     '<f9>',
-    'The key that `earshot setup` binds to record while held. Empty is none.',
+    'The key that `earshot setup` binds to dictate while held. Empty is none.',
   ),
   'compat.omega13': flag(false, "Also answer omega-13's hotkeys, through its pid file and D-Bus name."),
 };

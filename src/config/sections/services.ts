@@ -9,7 +9,10 @@ export const services = {
     'The base address of an OpenAI-compatible service.',
     HTTP_URL,
   ),
-  'transcription.openai_model': text('whisper-1', 'The model that the OpenAI-compatible service runs.'),
+  'transcription.openai_model': text(
+    '',
+    'The model that the OpenAI-compatible service runs. Empty is `gpt-transcribe` at OpenAI and `whisper-1` elsewhere.',
+  ),
   'transcription.jobs_url': text(
     '',
     'The address of the job-queue service. Empty is `transcription.server_url`.',

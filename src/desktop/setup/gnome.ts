@@ -1,35 +1,90 @@
+import { places } from '../../config/places.ts';
+import { writeState } from '../../config/state.ts';
 import { runTool } from '../../support/tools.ts';
+import { withBus } from '../bus.ts';
+import { Portal } from '../portal.ts';
+import { APP_ID, globalShortcuts } from '../shortcuts/global-shortcuts.ts';
 import type { Hotkey } from './hotkey.ts';
-import { command, launchLine, type Plan, TALK_PREROLL, type Wishes } from './plan.ts';
+import { install } from './install.ts';
+import { action, command, inDataHome, launchLine, type Plan, type Step, type Wishes } from './plan.ts';
 
 const SCHEMA = 'org.gnome.settings-daemon.plugins.media-keys';
 const MODIFIERS = { ctrl: '<Control>', alt: '<Alt>', shift: '<Shift>', super: '<Super>' } as const;
+const [TOGGLE, TALK] = ['earshot', 'earshot-talk'];
 
 const pathOf = (id: string) => `/org/gnome/settings-daemon/plugins/media-keys/custom-keybindings/${id}/`;
 const entryOf = (id: string) => `${SCHEMA}.custom-keybinding:${pathOf(id)}`;
 
-/** Custom shortcuts, added to those that the user has. */
+/** Custom shortcuts, added to those that the user has. From GNOME 48 the talk key comes from the portal instead. */
 export async function gnome(wishes: Wishes): Promise<Plan> {
   const { toggle, talk } = wishes;
-  const ids = ['earshot', 'earshot-talk'];
-  const others = (await listedShortcuts()).filter((path) => !ids.map(pathOf).includes(path));
-  const shortcut = (id: string, name: string, key: Hotkey, args: string) =>
-    Object.entries({
-      name,
-      command: `${launchLine(wishes)} ${args}`,
-      binding: key.modifiers.map((modifier) => MODIFIERS[modifier]).join('') + key.keysym,
-    }).map(([field, value]) => command('gsettings', 'set', entryOf(id), field, JSON.stringify(value)));
-  const list = (paths: string[]) =>
-    command('gsettings', 'set', SCHEMA, 'custom-keybindings', JSON.stringify(paths));
+  const others = (await listedShortcuts()).filter((path) => ![TOGGLE, TALK].map(pathOf).includes(path));
+  const list = (...ids: string[]) =>
+    command(
+      'gsettings',
+      'set',
+      SCHEMA,
+      'custom-keybindings',
+      JSON.stringify([...others, ...ids.map(pathOf)]),
+    );
+  // GNOME runs a shortcut again at each repeat of the key, 30 times a second.
+  const touch = `touch '${places().talkFile.replaceAll("'", "'\\''")}'`;
+  const byRepeats = talk
+    ? [...shortcut(TALK, 'Earshot: dictate', talk, touch), list(TOGGLE, TALK)]
+    : [list(TOGGLE)];
+  const noPortal = action('Stop using the GlobalShortcuts portal', () =>
+    writeState({ shortcuts: undefined }),
+  );
+  const byPortal = (): Step[] => [
+    list(TOGGLE),
+    { kind: 'file', path: inDataHome(`applications/${APP_ID}.desktop`), text: desktopEntry(wishes) },
+    action('Ask the GlobalShortcuts portal for the talk key', () =>
+      withBus((bus) => globalShortcuts.listen(bus, wishes, () => {})).then(
+        () => writeState({ shortcuts: 'portal' }),
+        () => install({ steps: [...byRepeats, noPortal], note: '' }),
+      ),
+    ),
+  ];
   return {
     steps: [
-      ...shortcut('earshot', 'Earshot: keep what was said', toggle, 'toggle'),
-      ...(talk ? shortcut('earshot-talk', 'Earshot: dictate', talk, `toggle ${TALK_PREROLL}`) : []),
-      list([...others, ...ids.slice(0, talk ? 2 : 1).map(pathOf)]),
+      ...shortcut(TOGGLE, 'Earshot: keep what was said', toggle, `${launchLine(wishes)} toggle`),
+      ...(talk && (await hasPortal()) ? byPortal() : byRepeats),
     ],
-    undo: [list(others), ...ids.map((id) => command('gsettings', 'reset-recursively', entryOf(id)))],
-    note: 'GNOME runs nothing when a key is released, so press the push-to-talk key to start and again to stop.',
+    undo: [
+      list(),
+      ...[TOGGLE, TALK].map((id) => command('gsettings', 'reset-recursively', entryOf(id))),
+      noPortal,
+    ],
+    note: 'The keys work now, while Earshot runs. Hold the talk key to dictate, or tap it to start and again to stop.',
   };
+}
+
+/** What the custom shortcuts that concern Earshot run. */
+export async function gnomeCommands(): Promise<string> {
+  const paths = await listedShortcuts();
+  const commands = paths.map((path) =>
+    runTool('gsettings', ['get', `${SCHEMA}.custom-keybinding:${path}`, 'command']).catch(() => ''),
+  );
+  return (await Promise.all(commands)).filter((line, at) => /earshot/.test(line + paths[at])).join('');
+}
+
+function shortcut(id: string, name: string, key: Hotkey, line: string): Step[] {
+  const binding = key.modifiers.map((modifier) => MODIFIERS[modifier]).join('') + key.keysym;
+  return Object.entries({ name, command: line, binding }).map(([field, value]) =>
+    command('gsettings', 'set', entryOf(id), field, JSON.stringify(value)),
+  );
+}
+
+function desktopEntry(wishes: Wishes): string {
+  return `[Desktop Entry]\nType=Application\nName=Earshot\nIcon=audio-input-microphone\nTerminal=true\nExec=${launchLine(wishes, '"')}\n`;
+}
+
+async function hasPortal(): Promise<boolean> {
+  if (!globalShortcuts.desktop.test(process.env.XDG_CURRENT_DESKTOP ?? '')) return false;
+  // Where KDE is installed too, its back end stands in for the one that an older GNOME lacks, and binds nothing.
+  const version = await runTool('gnome-shell', ['--version']).catch(() => '');
+  if (!(Number(/\d+/.exec(version)?.[0]) >= 48)) return false;
+  return withBus((bus) => new Portal(bus, 'GlobalShortcuts').version()).then(Boolean, () => false);
 }
 
 async function listedShortcuts(): Promise<string[]> {

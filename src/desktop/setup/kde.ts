@@ -1,34 +1,33 @@
-import type { Hotkey } from './hotkey.ts';
-import { inDataHome, launchLine, type Plan, TALK_PREROLL, type Wishes } from './plan.ts';
+import { rm } from 'node:fs/promises';
+import { writeState } from '../../config/state.ts';
+import { EarshotError, reasonOf } from '../../support/errors.ts';
+import { withBus } from '../bus.ts';
+import { assignKeys, forgetKeys } from '../shortcuts/kglobalaccel.ts';
+import { action, inDataHome, type Plan, type Wishes } from './plan.ts';
 
-const MODIFIERS = { ctrl: 'Ctrl', alt: 'Alt', shift: 'Shift', super: 'Meta' } as const;
+/** Earlier versions bound the keys with these, which hear of no release. */
+export const oldEntries = () =>
+  ['applications', 'kglobalaccel'].map((folder) => inDataHome(`${folder}/earshot-keys.desktop`));
 
-/** A desktop entry that names its own shortcuts. It has no `NoDisplay`, for which Plasma skips an entry. */
+/** The engine itself has the keys from KDE. Outside a KDE session, it asks for them when it next starts in one. */
 export function kde(wishes: Wishes): Plan {
-  const { toggle, talk } = wishes;
-  const action = (name: string, key: Hotkey, args: string) => [
-    `Name=${name}`,
-    `Exec=${launchLine(wishes, '"')} ${args}`,
-    `X-KDE-Shortcuts=${[...key.modifiers.map((modifier) => MODIFIERS[modifier]), key.qt].join('+')}`,
-  ];
-  const text = [
-    '[Desktop Entry]',
-    'Type=Application',
-    'Icon=audio-input-microphone',
-    'StartupNotify=false',
-    ...action('Earshot: keep what was said', toggle, 'toggle'),
-    ...(talk
-      ? ['Actions=talk;', '', '[Desktop Action talk]', ...action('Dictate', talk, `toggle ${TALK_PREROLL}`)]
-      : []),
-    '',
-  ].join('\n');
+  const isRunning = /kde/i.test(process.env.XDG_CURRENT_DESKTOP ?? '');
+  const change = async (on: boolean) => {
+    await Promise.all(oldEntries().map((path) => rm(path, { force: true })));
+    await writeState({ shortcuts: on ? 'kglobalaccel' : undefined });
+    if (!isRunning) return;
+    await withBus(async (bus) => {
+      await forgetKeys(bus);
+      if (on) await assignKeys(bus, wishes);
+    }).catch((error) => {
+      throw new EarshotError(
+        `Cannot bind the keys: ${reasonOf(error)}. Look in System Settings under Shortcuts, or change global_hotkey or push_to_talk_hotkey.`,
+      );
+    });
+  };
   return {
-    // Plasma 6 looks in the first folder, and Plasma 5 in the second.
-    steps: ['applications', 'kglobalaccel'].map((folder) => ({
-      kind: 'file',
-      path: inDataHome(`${folder}/earshot-keys.desktop`),
-      text,
-    })),
-    note: 'The keys work from the next login. KDE runs nothing when a key is released, so press the push-to-talk key to start and again to stop.',
+    steps: [action("Register both keys with KDE's shortcut service", () => change(true))],
+    undo: [action('Unregister them', () => change(false))],
+    note: 'The keys work now, while Earshot runs. Hold the talk key to dictate, or tap it to start and again to stop.',
   };
 }

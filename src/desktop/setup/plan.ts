@@ -4,7 +4,7 @@ import { expandPath } from '../../config/places.ts';
 import type { Settings } from '../../config/schema.ts';
 import { EarshotError } from '../../support/errors.ts';
 import { mainScript } from '../../support/tools.ts';
-import { type Hotkey, parseHotkey } from './hotkey.ts';
+import { type Hotkey, keysOf } from './hotkey.ts';
 
 /** A file that is all ours. */
 export interface FileStep {
@@ -20,6 +20,10 @@ export interface BlockStep {
   readonly text: string;
   /** What starts a comment in that file. */
   readonly comment: string;
+  /** For a file in which the lines cannot go at the end: gives it with `block` in its place. */
+  insert?(file: string, block: string): string;
+  /** What the file holds if it has to be made. Without this it must exist. */
+  readonly fresh?: string;
 }
 
 export interface CommandStep {
@@ -27,12 +31,19 @@ export interface CommandStep {
   readonly command: readonly [string, ...string[]];
 }
 
-export type Step = FileStep | BlockStep | CommandStep;
+/** What only Earshot can do, such as a call to the desktop. */
+export interface ActionStep {
+  readonly kind: 'action';
+  readonly text: string;
+  run(): Promise<unknown>;
+}
+
+export type Step = FileStep | BlockStep | CommandStep | ActionStep;
 
 export interface Plan {
   readonly steps: readonly Step[];
-  /** Undoes the command steps. Files and blocks undo themselves. */
-  readonly undo?: readonly CommandStep[];
+  /** Undoes the commands and actions. Files and blocks undo themselves. */
+  readonly undo?: readonly (CommandStep | ActionStep)[];
   /** What is left to the user. */
   readonly note: string;
 }
@@ -43,9 +54,6 @@ export interface Wishes {
   readonly toggle: Hotkey;
   readonly talk: Hotkey | undefined;
 }
-
-/** Enough that a word begun with the key press is whole. */
-export const TALK_PREROLL = '--preroll 0.5';
 
 export function wishesFrom(settings: Settings): Wishes {
   const home = process.env.EARSHOT_HOME;
@@ -61,11 +69,7 @@ export function wishesFrom(settings: Settings): Wishes {
       `A desktop's settings cannot hold the path ${awkward}. Move it to one without quotes or marks such as $, %, # and commas.`,
     );
   }
-  const toggle = parseHotkey(settings.global_hotkey, 'global_hotkey');
-  const talkKey = settings.push_to_talk_hotkey;
-  const talk = talkKey ? parseHotkey(talkKey, 'push_to_talk_hotkey') : undefined;
-  // A key that was the toggle first stays the toggle.
-  return { launcher, toggle, talk: JSON.stringify(talk) === JSON.stringify(toggle) ? undefined : talk };
+  return { launcher, ...keysOf(settings) };
 }
 
 /** The launcher as one line, for a shell or, with double quotes, for a desktop entry. */
@@ -77,6 +81,8 @@ export const command = (...words: [string, ...string[]]): CommandStep => ({
   kind: 'command',
   command: words,
 });
+
+export const action = (text: string, run: ActionStep['run']): ActionStep => ({ kind: 'action', text, run });
 
 export const inConfigHome = (path: string) => join(xdgFolder('XDG_CONFIG_HOME', '.config'), path);
 export const inDataHome = (path: string) => join(xdgFolder('XDG_DATA_HOME', '.local/share'), path);

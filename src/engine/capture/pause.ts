@@ -58,7 +58,7 @@ export class Pause {
     const paused = this.byUser || this.isLocked;
     if (paused === this.capture.paused) return;
     if (!paused) return void this.capture.resume();
-    this.recorder.stop();
+    this.recorder.stopAll();
     this.capture.pause();
   }
 }

@@ -21,12 +21,22 @@ const WHILE_ENDING: readonly Command[] = [
   'subscribe',
   'quit',
   'takes',
+  'outcomes',
   'settings',
   'terminal',
   'listeners',
 ];
 /** Given as the engine starts, these wait for the input rather than fail. */
-const NEED_AUDIO: readonly Command[] = ['toggle', 'start', 'stop', 'grab', 'cancel', 'rewind', 'calibrate'];
+const NEED_AUDIO: readonly Command[] = [
+  'toggle',
+  'talk',
+  'start',
+  'stop',
+  'grab',
+  'cancel',
+  'rewind',
+  'calibrate',
+];
 
 async function refuseIfAudioIsHeld({ recorder }: Parts): Promise<void> {
   await Promise.all(recorder.unfinished.map((take) => Promise.race([take.file.drained(), take.stuck()])));
@@ -50,6 +60,7 @@ export function createDispatch(
     ...takeHandlers(parts),
     ...settingsHandlers(parts),
     status: life.status,
+    bind_keys: () => parts.hotkeys.bind(),
     subscribe({ topics }, peer) {
       peer.topics = topics;
       return life.status();

@@ -6,23 +6,41 @@ import { EarshotError } from '../../support/errors.ts';
 import type { Parts } from '../parts.ts';
 import type { Arguments, TakeReply } from '../protocol.ts';
 import { KeyOrder } from '../recording/key-order.ts';
+import { KeyRepeats } from '../recording/key-repeats.ts';
+import type { OpenTake } from '../recording/open-take.ts';
 import type { Handlers } from '../socket/request.ts';
 import { replyWhenKept } from './take-reply.ts';
 
 type Names =
-  'toggle' | 'start' | 'stop' | 'grab' | 'cancel' | 'auto' | 'meeting' | 'pause' | 'resume' | 'calibrate';
+  | 'toggle'
+  | 'talk'
+  | 'start'
+  | 'stop'
+  | 'grab'
+  | 'cancel'
+  | 'auto'
+  | 'meeting'
+  | 'pause'
+  | 'resume'
+  | 'calibrate';
 
 /** A pre-roll under this is push-to-talk's, and counts back from the key rather than from its arrival here. */
 const SHORT_PREROLL_SECONDS = 3;
+/** Enough that a word begun with the key press is whole. */
+const TALK_PREROLL_SECONDS = 0.5;
 /** Above this at a stop, the audio that is still on its way may hold the end of a word. */
 const SOUNDING_DB = -55;
 
 export function recordingHandlers(parts: Parts): Handlers<Names> {
   const { core, settings, capture, recorder, handsFree } = parts;
-  const keys = new KeyOrder();
-  const reply = (): TakeReply => ({ state: recorder.state, take: recorder.current?.number ?? null });
+  const [keys, talkKeys, toggles] = [new KeyOrder(), new KeyOrder(), new KeyRepeats()];
+  const reply = (take = recorder.growing[0]): TakeReply => ({
+    state: recorder.state,
+    take: take?.number ?? null,
+  });
 
   const start = async (
+    kind: 'manual' | 'dictation',
     { preroll = core.settings().preroll_seconds, duration, issued_at }: Arguments<'start'>,
     tap = false,
   ) => {
@@ -32,26 +50,26 @@ export function recordingHandlers(parts: Parts): Handlers<Names> {
     const trigger = duration === undefined ? timeline.now() : timeline.ring.end;
     const back = timeline.isStale ? 0 : preroll + Math.max(0, Math.min(delay, SHORT_PREROLL_SECONDS));
     const from = timeline.before(trigger, back);
-    handsFree.reset();
-    const take = recorder.start('manual', from, trigger, duration);
-    if (tap) return replyWhenKept(parts, recorder.stop());
+    if (!recorder.current) handsFree.reset();
+    const take = recorder.start(kind, from, trigger, { seconds: duration });
+    if (tap) return replyWhenKept(parts, recorder.stop(take));
     const { silent, ok, error } = capture.input;
     if (silent && !capture.system)
       core.notices.say('warning', 'Recording, but the input is silent. Is it muted?');
     if (!ok && error) core.notices.say('warning', `Recording, and waiting for the input. ${error}`);
-    const started = reply();
+    const started = reply(take);
     // Once the user is told, a crash must not cost the pre-roll.
     await Promise.race([take.file.drained(), take.stuck()]);
     return started;
   };
 
-  const stop = (wait = false) => {
-    const timeline = recorder.current?.plan.timeline;
+  const stop = (take: OpenTake | undefined, wait = false) => {
+    const timeline = take?.plan.timeline;
     const sounding = timeline?.levels(timeline.steps - 2, timeline.steps).some((db) => db > SOUNDING_DB);
-    handsFree.reset();
+    if (take === recorder.current) handsFree.reset();
     return replyWhenKept(
       parts,
-      recorder.stop(sounding && capture.input.ok ? timeline?.now() : undefined),
+      recorder.stop(take, sounding && capture.input.ok ? timeline?.now() : undefined),
       wait,
     );
   };
@@ -60,15 +78,31 @@ export function recordingHandlers(parts: Parts): Handlers<Names> {
     settings.set({ [key]: mode === 'toggle' ? !core.settings()[key] : mode === 'on' }, { persist });
 
   return {
-    toggle: (args) => (recorder.current ? stop() : start(args)),
+    async toggle(args) {
+      // Only a command that a key may have run says when it began.
+      if (args.issued_at !== undefined && !(await toggles.isPress(args.issued_at))) return reply();
+      return recorder.growing[0] ? stop(recorder.growing[0]) : start('manual', args);
+    },
+    async talk({ action, wait, issued_at }) {
+      const { dictation } = recorder;
+      if (action === 'key') await parts.hotkeys.talk.signalled(issued_at ?? Date.now());
+      else if (action === 'start' || (action === 'toggle' && !dictation)) {
+        const verdict = talkKeys.start(issued_at, Boolean(dictation));
+        if (verdict !== 'ignore')
+          return start('dictation', { preroll: TALK_PREROLL_SECONDS, issued_at }, verdict === 'tap');
+      } else if (talkKeys.stop(issued_at, Boolean(dictation)) === 'stop') return stop(dictation, wait);
+      return { state: recorder.state, take: recorder.dictation?.number ?? null };
+    },
     start(args) {
       const verdict = keys.start(args.issued_at, Boolean(recorder.current));
-      if (verdict !== 'ignore') return start(args, verdict === 'tap');
+      if (verdict !== 'ignore') return start('manual', args, verdict === 'tap');
       recorder.takeOver();
       return reply();
     },
     stop: ({ wait, issued_at }) =>
-      keys.stop(issued_at, Boolean(recorder.current)) === 'stop' ? stop(wait) : reply(),
+      keys.stop(issued_at, recorder.growing.length > 0) === 'stop'
+        ? stop(recorder.growing[0], wait)
+        : reply(),
     grab({ seconds, wait }) {
       const timeline = recorder.timeline();
       const { end } = timeline.ring;
@@ -80,7 +114,7 @@ export function recordingHandlers(parts: Parts): Handlers<Names> {
     },
     async cancel() {
       handsFree.reset();
-      const dropped = recorder.drop('it was cancelled');
+      const dropped = recorder.drop(recorder.growing.at(-1), 'it was cancelled');
       await dropped?.done;
       return { state: recorder.state, take: dropped?.take.number ?? null };
     },

@@ -39,7 +39,7 @@ export function sessionHandlers(
     for (const warning of warnings) core.notices.say('warning', warning);
     return {
       save_location: location,
-      recording: recorder.current?.number,
+      recording: recorder.growing[0]?.number,
       ...(warnings.length > 0 && { warnings }),
     };
   };

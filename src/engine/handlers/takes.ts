@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { deleteTake, keepText, restoreTake, restoreText } from '../../session/store/deletion.ts';
 import { withEditedText } from '../../session/store/edit.ts';
 import { isOurs } from '../../session/store/machine.ts';
@@ -11,7 +12,9 @@ import { workedSessions } from '../sessions/bookmarks.ts';
 import type { Handlers } from '../socket/request.ts';
 import { due } from '../text/deliveries.ts';
 
-type Names = 'retranscribe' | 'redeliver' | 'edit' | 'delete' | 'undo' | 'retry';
+type Names = 'retranscribe' | 'redeliver' | 'outcomes' | 'edit' | 'delete' | 'undo' | 'retry';
+
+const OUTCOME_PATIENCE_MS = 6000;
 
 /** What can be done to a finished take of the live session. */
 export function takeHandlers({ core, bus, sessions, texts, deliveries, notes }: Parts): Handlers<Names> {
@@ -74,8 +77,19 @@ export function takeHandlers({ core, bus, sessions, texts, deliveries, notes }: 
       void sessions.live.updateTake(number, due(take, chosen));
       await deliveries.send(sessions.live, number, chosen, {
         late: false,
-        newText: take.new_text || take.text,
+        asked: true,
+        newText: (take.kind === 'dictation' && take.output_text) || take.new_text || take.text,
       });
+    },
+    async outcomes({ takes }) {
+      await Promise.race([deliveries.idle(), sleep(OUTCOME_PATIENCE_MS)]);
+      const records = takes.flatMap((number) => Object.entries(sessions.live.take(number)?.deliveries ?? {}));
+      const problems = records.flatMap(([output, { state, reason }]) => {
+        if (state === 'failed')
+          return output === 'filter' ? String(reason) : `The ${output} output failed. ${reason}`;
+        return state === 'due' || state === 'sending' ? `The ${output} output has not finished yet.` : [];
+      });
+      return { problems: [...new Set(problems)] };
     },
     async edit({ take, text }) {
       const session = sessions.live;

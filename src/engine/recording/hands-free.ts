@@ -40,7 +40,9 @@ export class HandsFree {
     if (playing) this.deafUntil = { timeline, step: timeline.steps + ECHO_STEPS };
     const wanted = recording
       ? this.recorder.automatic || settings['recording.stop_on_silence']
-      : settings['auto_record.enabled'] && timeline.steps > this.earliestStep(timeline);
+      : settings['auto_record.enabled'] &&
+        !this.recorder.dictation &&
+        timeline.steps > this.earliestStep(timeline);
     if (wanted) this.listen(timeline, db, recording);
     else this.reset();
   }
@@ -74,7 +76,7 @@ export class HandsFree {
     const { recorder } = this;
     const sinceVoice = this.watch?.recording ? this.watch.gate.quiet : 0;
     this.reset();
-    if (!recorder.current || !recorder.automatic) return void recorder.stop();
+    if (!recorder.current || !recorder.automatic) return void recorder.stop(recorder.current);
     const { timeline, start, trigger } = recorder.current.plan;
     const first = Math.floor(start / timeline.stepFrames);
     const tail = timeline.levels(Math.max(first, timeline.steps - sinceVoice), timeline.steps);
@@ -83,8 +85,9 @@ export class HandsFree {
     // The levels of a take's start are forgotten after an hour, and what follows a roll-over may hold a last word.
     const judged =
       whole.length === last - first && (trigger > start || last - first <= COUNTDOWN_AFTER_STEPS);
-    if (judged && overallDb(whole) < MIN_TAKE_DB) recorder.drop(`it was quieter than ${MIN_TAKE_DB} dB`);
-    else recorder.stop(last * timeline.stepFrames);
+    if (judged && overallDb(whole) < MIN_TAKE_DB)
+      recorder.drop(recorder.current, `it was quieter than ${MIN_TAKE_DB} dB`);
+    else recorder.stop(recorder.current, last * timeline.stepFrames);
   }
 
   private begin(timeline: Timeline, onsetStep: number): void {

@@ -1,3 +1,4 @@
+import { pickChannels } from '../../audio/format.ts';
 import type { Clip } from '../../audio/ring.ts';
 import type { Timeline } from '../../audio/timeline.ts';
 import { maxFrames } from '../../audio/wav/writer.ts';
@@ -19,11 +20,14 @@ export interface TakePlan {
   readonly start: number;
   readonly trigger: number;
   readonly speakers: readonly string[] | undefined;
+  /** The take of which it is the next piece. */
+  readonly continues?: OpenTake;
 }
 
 /** A take from its trigger until its file is whole: its row in the session, its file and its place in the queue. */
 export class OpenTake {
   readonly number: number;
+  readonly id = newTakeId();
   readonly file: TakeFile;
   /** It rolls over here. */
   readonly limit: number;
@@ -42,9 +46,10 @@ export class OpenTake {
   ) {
     const { session, timeline, kind, start } = plan;
     const settings = core.settings();
-    const format = { ...timeline.format, bitDepth: settings['recording.bit_depth'] };
+    const channels = this.isNearOnly ? 1 : timeline.format.channels;
+    const format = { ...timeline.format, channels, bitDepth: settings['recording.bit_depth'] };
     const filename = `${takeStem(session.nextTake())}.wav`;
-    const id = newTakeId();
+    const { id } = this;
     this.number = session.nextTake();
     this.names = { session: session.data.session_id, take: this.number };
     this.fed = start;
@@ -75,16 +80,26 @@ export class OpenTake {
       status: 'recording',
       preroll_seconds: timeline.seconds(Math.max(0, plan.trigger - start)),
       timeline: { id: timeline.id, start },
-      speakers: plan.speakers,
+      speakers: this.isNearOnly ? undefined : plan.speakers,
+      continues: plan.continues?.id,
     });
     this.entry = settings['transcription.auto_transcribe'] ? queue.add(session, this.number) : undefined;
-    if (this.entry) this.entry.live = kind === 'manual' || kind === 'auto';
+    if (this.entry) this.entry.live = kind !== 'grab' && kind !== 'rewind';
     core.emit('take_started', { ...this.names, audio: this.file.path, kind });
   }
 
   get seconds(): number {
     return this.plan.timeline.seconds(this.fed - this.plan.start);
   }
+
+  /** A dictation in a meeting holds the microphone alone. */
+  private get isNearOnly(): boolean {
+    return this.plan.kind === 'dictation' && this.plan.speakers !== undefined;
+  }
+
+  /** The channels of the timeline that it holds. */
+  own = (samples: Float32Array): Float32Array =>
+    this.isNearOnly ? pickChannels(samples, this.plan.timeline.format.channels, [0]) : samples;
 
   /** Resolves while the disk refuses it, so that nobody waits for a file that cannot be finished. */
   async stuck(): Promise<void> {
@@ -96,7 +111,7 @@ export class OpenTake {
     if (position <= this.fed) return;
     const clip = from.clip(this.fed, position);
     this.fed = Math.max(this.fed, clip.end);
-    this.file.add(clip);
+    this.file.add(this.isNearOnly ? { ...clip, pieces: () => [...clip.pieces()].map(this.own) } : clip);
   }
 
   /** `end` may be before what was fed, which trims the take. */

@@ -1,6 +1,5 @@
-import type { Timeline } from '../../audio/timeline.ts';
-import type { Entry } from '../../transcription/queue/entry.ts';
 import { OVERRUN_SECONDS } from '../../transcription/speech.ts';
+import type { OpenTake } from './open-take.ts';
 
 /** An input that has stopped must not hold the text up. */
 const PATIENCE_MS = OVERRUN_SECONDS * 1000 + 200;
@@ -9,7 +8,9 @@ const PATIENCE_MS = OVERRUN_SECONDS * 1000 + 200;
  * Hands a take's transcription the audio that follows `end`, so that a word which the stop broke is heard out.
  * `onAdvance` holds what is called as the ring grows.
  */
-export function overrun(entry: Entry, timeline: Timeline, end: number, onAdvance: Set<() => void>): void {
+export function overrun({ entry, plan, own }: OpenTake, end: number, onAdvance: Set<() => void>): void {
+  if (!entry) return;
+  const { timeline } = plan;
   const limit = end + timeline.frames(OVERRUN_SECONDS);
   let fed = end;
   const close = () => {
@@ -20,7 +21,7 @@ export function overrun(entry: Entry, timeline: Timeline, end: number, onAdvance
   const feed = () => {
     const clip = timeline.ring.clip(fed, limit);
     const follows = clip.start === fed;
-    for (const piece of follows ? clip.pieces() : []) entry.overrun(piece.slice(), false);
+    for (const piece of follows ? clip.pieces() : []) entry.overrun(own(piece).slice(), false);
     clip.release();
     fed = clip.end;
     if (!follows || fed >= limit) close();

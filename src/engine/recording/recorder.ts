@@ -1,13 +1,12 @@
 import type { Clip } from '../../audio/ring.ts';
 import type { Timeline } from '../../audio/timeline.ts';
 import type { Session } from '../../session/store/session.ts';
-import type { TakeKind } from '../../session/types.ts';
 import { EarshotError } from '../../support/errors.ts';
 import type { Queue } from '../../transcription/queue/queue.ts';
 import type { Capture } from '../capture/capture.ts';
 import type { Core } from '../core.ts';
 import type { RecorderState } from '../status.ts';
-import { OpenTake } from './open-take.ts';
+import { OpenTake, type TakePlan } from './open-take.ts';
 import { overrun } from './overrun.ts';
 
 /** A take that has ended, and the promise of its file. */
@@ -29,10 +28,15 @@ const TAIL_WAIT_MS = 200;
 const MAX_BACKLOG_SAMPLES = 120_000_000;
 const MAX_UNFINISHED = 200;
 
-/** Starts and ends takes. Every change of state happens at once, and files are finished behind it. */
+/**
+ * Starts and ends takes: a recording, and beside it a dictation. Every change of state happens at once, and files are
+ * finished behind it.
+ */
 export class Recorder {
+  /** The recording in progress. */
   current: OpenTake | undefined;
-  /** The take in progress was started by voice, and not taken over by hand since. */
+  dictation: OpenTake | undefined;
+  /** The recording was started by voice, and not taken over by hand since. */
   automatic = false;
   /** Where the last take ended, or was dropped. */
   lastEnd: { timeline: Timeline; position: number } | undefined;
@@ -47,6 +51,7 @@ export class Recorder {
 
   get state(): RecorderState {
     if (this.current) return this.automatic ? 'recording_auto' : 'recording_manual';
+    if (this.dictation) return 'recording_manual';
     if (this.parts.capture.paused) return 'paused';
     if ([...this.ending.keys()].some((take) => !take.isStuck)) return 'stopping';
     return this.core.settings()['auto_record.enabled'] ? 'armed' : 'idle';
@@ -54,7 +59,12 @@ export class Recorder {
 
   /** Every take whose file is not whole yet. */
   get unfinished(): OpenTake[] {
-    return [...new Set([...this.ending.keys(), ...(this.current ? [this.current] : [])])];
+    return [...new Set([...this.ending.keys(), ...this.growing])];
+  }
+
+  /** The takes in progress. */
+  get growing(): OpenTake[] {
+    return [this.current, this.dictation].filter((take) => take !== undefined);
   }
 
   /** Throws when there is nothing to record from. */
@@ -65,12 +75,20 @@ export class Recorder {
     return timeline;
   }
 
-  /** With `seconds`, the take ends that long after the trigger. */
-  start(kind: 'manual' | 'auto', start: number, trigger: number, seconds = Infinity): OpenTake {
-    const take = this.open(kind, start, trigger);
-    this.current = take;
-    this.automatic = kind === 'auto';
-    this.framesLeft = trigger - start + take.plan.timeline.frames(seconds);
+  /** With `seconds`, a recording ends that long after the trigger. */
+  start(
+    kind: 'manual' | 'auto' | 'dictation',
+    start: number,
+    trigger: number,
+    { seconds = Infinity, continues }: { seconds?: number; continues?: OpenTake } = {},
+  ): OpenTake {
+    const take = this.open({ kind, start, trigger, continues });
+    if (kind === 'dictation') this.dictation = take;
+    else {
+      this.current = take;
+      this.automatic = kind === 'auto';
+      this.framesLeft = trigger - start + take.plan.timeline.frames(seconds);
+    }
     this.core.changed();
     this.advance();
     return take;
@@ -82,10 +100,14 @@ export class Recorder {
     this.core.changed();
   }
 
-  /** Ends the take in progress at `end`: by default, with the audio that has arrived. */
-  stop(end?: number): Ended | undefined {
-    const take = this.release();
+  stopAll(): void {
+    for (const take of this.growing) this.stop(take);
+  }
+
+  /** Ends a take in progress at `end`: by default, with the audio that has arrived. */
+  stop(take: OpenTake | undefined, end?: number): Ended | undefined {
     if (!take) return undefined;
+    this.release(take);
     const at = Math.min(end ?? take.fed, take.limit);
     this.lastEnd = { timeline: take.plan.timeline, position: at };
     const tail = at > take.fed ? this.feedTail(take, at) : Promise.resolve();
@@ -95,9 +117,9 @@ export class Recorder {
     );
   }
 
-  drop(reason: string): Ended | undefined {
-    const take = this.release();
+  drop(take: OpenTake | undefined, reason: string): Ended | undefined {
     if (!take) return undefined;
+    this.release(take);
     this.lastEnd = { timeline: take.plan.timeline, position: take.fed };
     return this.track(take, take.drop(reason));
   }
@@ -106,7 +128,7 @@ export class Recorder {
   keep(kind: 'grab' | 'rewind', clip: Clip, timeline = this.timeline()): Ended {
     try {
       if (clip.end === clip.start) throw new EarshotError('There is no audio in that span to keep.');
-      const take = this.open(kind, clip.start, clip.end, timeline);
+      const take = this.open({ kind, start: clip.start, trigger: clip.end }, timeline);
       take.feed(clip.end, clip);
       if (kind === 'grab') this.lastEnd = { timeline, position: clip.end };
       return this.track(take, this.finish(take, clip.end));
@@ -118,40 +140,41 @@ export class Recorder {
   /** The ring has grown. */
   advance(): void {
     for (const feed of this.tails) feed();
-    const take = this.current;
-    if (!take) return;
+    for (const take of this.growing) if (!this.ending.has(take)) this.grow(take);
+  }
+
+  private grow(take: OpenTake): void {
     const { timeline, start } = take.plan;
-    take.feed(Math.min(timeline.ring.end, take.limit, start + this.framesLeft));
-    if (take.fed - start >= this.framesLeft) this.stop();
+    const framesLeft = take === this.current ? this.framesLeft : Infinity;
+    take.feed(Math.min(timeline.ring.end, take.limit, start + framesLeft));
+    if (take.fed - start >= framesLeft) this.stop(take);
     else if (take.fed === take.limit && timeline.ring.end > take.limit) {
       this.core.notices.say(
         'info',
         `Take ${take.number} reached its longest length and goes on in the next.`,
       );
-      this.rollOver();
+      this.rollOver(take);
     } else if (take.isStuck && this.backlog() > MAX_BACKLOG_SAMPLES) {
       this.core.notices.say(
         'error',
         `Take ${take.number} has stopped: the disk is still full, and now so is memory.`,
       );
-      this.stop();
+      this.stop(take);
     }
   }
 
-  /** Ends the take in progress and goes on in a new one, with no gap. */
-  rollOver(): void {
-    const { current, automatic, framesLeft } = this;
-    if (!current) return;
-    const { timeline, start } = current.plan;
-    const from = timeline.id === this.timeline().id ? current.fed : 0;
-    // The state is left as it is, so nobody sees a stop.
-    this.track(current, this.finish(current, current.fed));
-    this.start(
-      automatic ? 'auto' : 'manual',
-      from,
-      from,
-      timeline.seconds(framesLeft - (current.fed - start)),
-    );
+  /** Ends these takes, and goes on in new ones with no gap. */
+  rollOver(...takes: OpenTake[]): void {
+    const rest = takes.map((take) => {
+      const { timeline, start } = take.plan;
+      const kind = take === this.dictation ? 'dictation' : this.automatic ? 'auto' : 'manual';
+      const from = timeline.id === this.timeline().id ? take.fed : 0;
+      // The state is left as it is, so nobody sees a stop.
+      this.track(take, this.finish(take, take.fed));
+      return { kind, from, take, seconds: timeline.seconds(this.framesLeft - (take.fed - start)) } as const;
+    });
+    for (const { kind, from, take, seconds } of rest)
+      this.start(kind, from, from, { seconds, continues: take });
   }
 
   /** Resolves when every ended take is on disk, or cannot be for now. */
@@ -167,18 +190,19 @@ export class Recorder {
     );
   }
 
-  private open(kind: TakeKind, start: number, trigger: number, timeline = this.timeline()): OpenTake {
-    // A roll-over, which has no trigger of its own, is never refused.
-    if (this.ending.size >= MAX_UNFINISHED && !(this.current && start === trigger)) {
+  private open(
+    plan: Omit<TakePlan, 'session' | 'timeline' | 'speakers'>,
+    timeline = this.timeline(),
+  ): OpenTake {
+    // A roll-over is never refused.
+    if (this.ending.size >= MAX_UNFINISHED && !plan.continues) {
       throw new EarshotError(`${MAX_UNFINISHED} takes are still being written. Try again in a moment.`);
     }
     const { queue, capture, session } = this.parts;
     return new OpenTake(this.core, queue, {
-      session: session(Boolean(this.current)),
+      session: session(this.growing.length > 0),
       timeline,
-      kind,
-      start,
-      trigger,
+      ...plan,
       speakers: capture.speakers,
     });
   }
@@ -188,15 +212,15 @@ export class Recorder {
     const { timeline, kind } = take.plan;
     const { capture } = this.parts;
     const goesOn = kind !== 'rewind' && end === take.fed && capture.timeline === timeline && capture.input.ok;
-    if (take.entry && goesOn) overrun(take.entry, timeline, end, this.tails);
+    if (goesOn) overrun(take, end, this.tails);
     return take.finish(end);
   }
 
-  private release(): OpenTake | undefined {
-    const take = this.current;
+  private release(take: OpenTake): void {
+    if (take === this.dictation) this.dictation = undefined;
+    if (take !== this.current) return;
     this.current = undefined;
     this.automatic = false;
-    return take;
   }
 
   private feedTail(take: OpenTake, end: number): Promise<void> {

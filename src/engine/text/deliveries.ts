@@ -1,3 +1,4 @@
+import { skipped } from '../../output/outcomes.ts';
 import type { Delivery, OutputContext, OutputName } from '../../output/output.ts';
 import { OUTPUTS } from '../../output/outputs.ts';
 import { audioFile } from '../../session/layout.ts';
@@ -6,8 +7,16 @@ import type { DeliveryRecord, Take } from '../../session/types.ts';
 import { inTurn } from '../../support/coalesce.ts';
 import { messageOf } from '../../support/errors.ts';
 import type { Core } from '../core.ts';
+import { isOfMeeting, piecesOf, textOfPieces } from './purpose.ts';
 
-export type Sending = Pick<Delivery, 'late'> & Partial<Pick<Delivery, 'newText'>>;
+export interface Sending extends Pick<Delivery, 'late'>, Partial<Pick<Delivery, 'newText'>> {
+  /** The user asked for this delivery. */
+  readonly asked?: boolean;
+  /** It keeps its place in the order, and waits for this. */
+  readonly after?: Promise<unknown>;
+}
+
+const MEETING = skipped("A meeting's text is typed only when you send it.");
 
 const NAMES = Object.keys(OUTPUTS) as OutputName[];
 
@@ -50,25 +59,30 @@ export class Deliveries {
     output: OutputName,
     sending: Sending,
   ): Promise<void> {
+    await sending.after;
     const take = session.take(number);
     if (!take?.text || session.isDiscarded) return;
     const record = (outcome: DeliveryRecord) => {
       const deliveries = { ...session.take(number)?.deliveries, [output]: outcome };
       return session.updateTake(number, { deliveries }).catch(() => {});
     };
+    const rows = session.data.recordings;
     const delivery = {
       take: number,
       audio: audioFile(session.dir, take),
-      text: take.text,
-      newText: sending.newText ?? take.output_text ?? take.new_text ?? '',
+      text: textOfPieces(piecesOf(take, rows), { filtered: true }),
+      newText: take.filtered_text ?? sending.newText ?? take.output_text ?? take.new_text ?? '',
       spokenAt: spokenAt(take),
       late: sending.late,
       uncertain: take.deliveries?.[output]?.state === 'sending',
     };
-    await record({ state: 'sending' });
-    const outcome: DeliveryRecord = await OUTPUTS[output]
-      .deliver(delivery, { ...this.terminals, settings: this.core.settings() })
-      .catch((error) => ({ state: 'failed', reason: messageOf(error) }));
+    const isWithheld = output === 'typing' && !sending.asked && isOfMeeting(take, rows);
+    if (!isWithheld) await record({ state: 'sending' });
+    const outcome: DeliveryRecord = isWithheld
+      ? MEETING
+      : await OUTPUTS[output]
+          .deliver(delivery, { ...this.terminals, settings: this.core.settings() })
+          .catch((error) => ({ state: 'failed', reason: messageOf(error) }));
     await record(outcome);
     const names = { session: session.data.session_id, take: number };
     this.core.emit('delivered', { ...names, ...outcome, output, ok: outcome.state === 'sent' });

@@ -1,4 +1,5 @@
 import type { Settings } from '../../config/schema.ts';
+import { openAiModel } from '../../transcription/providers/openai-model.ts';
 import type { Providers } from '../../transcription/queue/providers.ts';
 import type { Notices } from '../notices.ts';
 import type { ProviderStatus } from '../status.ts';
@@ -11,7 +12,7 @@ export function providerStatus(providers: Providers, settings: Settings): Provid
     embedded: settings['transcription.model'],
     local: null,
     groq: settings['transcription.groq_model'],
-    openai: settings['transcription.openai_model'],
+    openai: openAiModel(settings),
     jobs: settings['transcription.jobs_model'],
   };
   return {

@@ -3,11 +3,14 @@ import { isOurs, machineId } from '../../session/store/machine.ts';
 import type { Session } from '../../session/store/session.ts';
 import type { Take } from '../../session/types.ts';
 import { inTurn } from '../../support/coalesce.ts';
+import { messageOf } from '../../support/errors.ts';
 import type { Entry, Transcribed } from '../../transcription/queue/entry.ts';
+import { cedeWords } from '../../transcription/queue/overlap.ts';
 import { Queue } from '../../transcription/queue/queue.ts';
 import type { JobListeners, Speech } from '../../transcription/speech.ts';
 import type { Core } from '../core.ts';
 import { type Deliveries, due, unsent } from './deliveries.ts';
+import { isOfMeeting } from './purpose.ts';
 
 interface Parts {
   readonly speech: Speech;
@@ -19,6 +22,8 @@ interface Parts {
 /** Text is late when the focus has had time to move: soon after a wait for the provider, or at last anyway. */
 const LATE_AFTER_WAIT_MS = 3000;
 const LATE_MS = 60_000;
+/** A longer take is a recording, which a clean-up would only shorten. */
+const LONGEST_FILTERED_SECONDS = 300;
 
 /** Takes each result of the queue into its session, tells of it, and hands it to the outputs. */
 export class Transcripts {
@@ -83,7 +88,7 @@ export class Transcripts {
     };
   }
 
-  private store(entry: Entry, { transcript, undelivered, again }: Transcribed): void {
+  private store(entry: Entry, { transcript, undelivered, again, inner }: Transcribed): void {
     const { session, take } = entry;
     const { deliveries } = this.parts;
     if (entry.isOvertaken) {
@@ -99,18 +104,43 @@ export class Transcripts {
       .enabled()
       .filter((name) => transcript.text && !silent && (!again || name === 'clipboard'));
     const output_text = again || undelivered === transcript.new_text ? undefined : undelivered;
-    const written = session.setTranscript(take, transcript, {
-      output_text,
-      ...due(session.take(take), outputs),
-    });
+    const written = Promise.all([
+      session.setTranscript(take, transcript, { output_text, ...due(session.take(take), outputs) }),
+      cedeWords(session, inner),
+    ]);
     const audio = audioFile(session.dir, session.take(take) as Take);
     this.after(written, () => {
       const texts = { text: transcript.text, new_text: undelivered, unclear: transcript.unclear };
       this.core.emit('transcript', { session: session.data.session_id, take, audio, ...texts, silent });
-      entry.awaited.settle(texts);
-      void deliveries.send(session, take, outputs, { late, newText: undelivered });
+      const after = again || silent ? Promise.resolve() : this.filter(session, take, undelivered);
+      void after.then(() =>
+        entry.awaited.settle({ ...texts, filtered_text: session.take(take)?.filtered_text }),
+      );
+      void deliveries.send(session, take, outputs, { late, newText: undelivered, after });
       this.parts.onText(session);
     });
+  }
+
+  /** Never rejects: the raw text then goes out. */
+  private async filter(session: Session, number: number, text: string): Promise<void> {
+    const settings = this.core.settings();
+    const take = session.take(number);
+    if (!settings['transcription.filter_command'] || !take || !text.trim()) return;
+    const isLong = take.kind !== 'dictation' && take.duration_seconds > LONGEST_FILTERED_SECONDS;
+    if (isLong || isOfMeeting(take, session.data.recordings)) return;
+    try {
+      const filtered_text = await (await import('../../output/filter.ts')).filtered(text, settings);
+      if (session.take(number)?.text === take.text)
+        void session.updateTake(number, { filtered_text }).catch(() => {});
+    } catch (error) {
+      const message = `Take ${number} went out unfiltered: ${messageOf(error)}. Check transcription.filter_command.`;
+      const deliveries = {
+        ...session.take(number)?.deliveries,
+        filter: { state: 'failed', reason: message } as const,
+      };
+      void session.updateTake(number, { deliveries }).catch(() => {});
+      this.core.notices.say('warning', message);
+    }
   }
 
   private fail({ session, take, awaited }: Entry, error: string): void {
@@ -124,7 +154,7 @@ export class Transcripts {
   }
 
   /** Whoever hears of a result may look for its files. A full disk delays no text, though. */
-  private after(written: Promise<void>, tell: () => void): void {
+  private after(written: Promise<unknown>, tell: () => void): void {
     this.storing++;
     void this.turn(async () => {
       await written.catch(() => {});

@@ -9,6 +9,10 @@ export interface Offer {
   /** How often a program has asked for it. Undefined when that cannot be seen. */
   fetches(): number | undefined;
   withdraw(): void;
+  /** Resolves with true once windows can fetch it, where it can tell. */
+  readonly ready?: Promise<boolean>;
+  /** From now on only one more fetch gets the text. */
+  serveOnce?(): void;
 }
 
 /** The clipboard, or the primary selection. Failures are clauses naming the cause. */
@@ -18,6 +22,8 @@ export interface Selection {
   /** Undefined empties it. The content outlives this process. */
   write(content: Content | undefined): Promise<void>;
   offer?(text: string): Offer;
+  /** False when it cannot be written at present. */
+  isWritable?(): Promise<boolean>;
 }
 
 export type SelectionName = 'clipboard' | 'primary';

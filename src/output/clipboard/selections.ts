@@ -1,8 +1,13 @@
+import { installCommand } from '../../support/packages.ts';
 import { findTool } from '../../support/tools.ts';
-import { currentDisplay, NO_DISPLAY } from '../display.ts';
+import { currentDisplay, isGnome, NO_DISPLAY } from '../display.ts';
 import { asText, type Selection, type SelectionName } from './selection.ts';
 import { waylandSelection } from './wayland.ts';
 import { x11Selection } from './x11.ts';
+import { xwaylandSelection } from './xwayland.ts';
+
+/** No driver can paste, so none is tried. */
+export class NoClipboard extends Error {}
 
 /** Text only. It brings its own xsel, so it also serves an X11 desktop with no tool installed. */
 const portable: Selection = {
@@ -21,22 +26,25 @@ export function desktopClipboard(): Selection {
   if (!display) throw new Error(NO_DISPLAY);
   const own = linuxSelection('clipboard');
   if (own) return own;
-  if (display === 'wayland') throw new Error('wl-copy is not installed. Install wl-clipboard');
+  if (display === 'wayland')
+    throw new NoClipboard(`wl-copy is not installed. Run: ${installCommand('wl-clipboard')}`);
   return portable;
 }
 
 /** Everything that a paste key may read. For Shift+Insert, terminals read the primary selection. */
-export function pasteSources(withPrimary: boolean): Selection[] {
+export async function pasteSources(withPrimary: boolean): Promise<Selection[]> {
   const clipboard = desktopClipboard();
   if (!withPrimary || !['wayland', 'x11'].includes(currentDisplay() ?? '')) return [clipboard];
   const primary = linuxSelection('primary');
   if (!primary) throw new Error('pasting needs xclip or xsel. Install one');
-  return [clipboard, primary];
+  return (await primary.isWritable?.()) === false ? [clipboard] : [clipboard, primary];
 }
 
 function linuxSelection(name: SelectionName): Selection | undefined {
   const display = currentDisplay();
+  if (display === 'wayland' && isGnome() && process.env.DISPLAY) return xwaylandSelection(name);
   if (display === 'wayland' && findTool('wl-copy')) return waylandSelection(name);
-  // Not through XWayland, whose selections a compositor need not pass on to other windows.
-  return display === 'x11' ? x11Selection(name) : undefined;
+  // Other compositors need not pass XWayland's selections on.
+  if (display !== 'x11') return undefined;
+  return x11Selection(name) ?? (isGnome() ? xwaylandSelection(name) : undefined);
 }

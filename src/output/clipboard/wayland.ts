@@ -1,5 +1,6 @@
 import { messageOf } from '../../support/errors.ts';
 import { runToExit } from '../run.ts';
+import { offeredTypes } from './data-control.ts';
 import { bestType, MAX_CONTENT_BYTES, type Selection, type SelectionName } from './selection.ts';
 import { watchedOffer } from './watched-offer.ts';
 
@@ -10,13 +11,21 @@ export function waylandSelection(name: SelectionName): Selection {
   const which = name === 'primary' ? ['--primary'] : [];
   const paste = (...args: string[]) =>
     runToExit('wl-paste', [...which, ...args], { maxOutputBytes: MAX_CONTENT_BYTES });
+  const listTypes = async () => {
+    const offered = await offeredTypes();
+    if (offered) return offered[name] ?? [];
+    const listed = await paste('--list-types').catch((error) => {
+      if (/nothing is copied|no selection/i.test(messageOf(error))) return '';
+      throw error;
+    });
+    return String(listed).split('\n');
+  };
   return {
+    // wl-copy takes KWin's silence about an empty primary selection to mean that it has none.
+    isWritable: async () =>
+      name === 'clipboard' || offeredTypes().then((offered) => !offered || name in offered),
     async read() {
-      const types = await paste('--list-types').catch((error) => {
-        if (/nothing is copied|no selection/i.test(messageOf(error))) return '';
-        throw error;
-      });
-      const type = bestType(String(types).split('\n'));
+      const type = bestType(await listTypes());
       if (!type) return undefined;
       return {
         type: type.isText ? undefined : type.name,

@@ -15,8 +15,9 @@ export interface Question<Value> {
 
 export type Chat = <Value>(question: Question<Value>, material: string) => Promise<Value>;
 
-/** A local server answers one at a time, and the time limit of the others runs meanwhile. */
 const AT_ONCE = 4;
+/** A reply that goes on past this is a loop. */
+const MAX_LOCAL_TOKENS = 1200;
 const ATTEMPTS = 4;
 const MAX_WAIT_SECONDS = 60;
 const MAX_REPLY_LENGTH = 20_000;
@@ -28,7 +29,9 @@ const remembered = new Map<string, string>();
 
 /** Once the service itself has failed, the questions still waiting fail too, without being sent. */
 export function openChat(settings: Settings, signal = new AbortController().signal): Chat {
-  const lines: Promise<unknown>[] = Array(AT_ONCE).fill(Promise.resolve());
+  const isLocal = isLocalService(settings['note.url']);
+  // A local server answers one at a time, and the time limits of the others would run meanwhile.
+  const lines: Promise<unknown>[] = Array(isLocal ? 1 : AT_ONCE).fill(Promise.resolve());
   let failure: unknown;
   const send = (body: string) => {
     const reply = (lines.shift() as Promise<unknown>).then(async () => {
@@ -43,15 +46,24 @@ export function openChat(settings: Settings, signal = new AbortController().sign
       { role: 'system', content: instruction },
       { role: 'user', content: material },
     ];
-    const body = JSON.stringify({ model: settings['note.model'], messages, stream: false });
+    // Thinking would fill a small context, and take minutes on a processor. Cloud services refuse fields that they lack.
+    const local = isLocal && { reasoning_effort: 'none', max_tokens: MAX_LOCAL_TOKENS };
+    const body = JSON.stringify({ model: settings['note.model'], messages, stream: false, ...local });
     const id = createHash('sha256').update(settings['note.url']).update(body).digest('hex');
     const reply = remembered.get(id) ?? (await send(body));
     const value = read(reply);
-    if (value === undefined) throw new EarshotError(`The model gave no usable ${name}.`);
+    if (value === undefined)
+      throw new EarshotError(
+        `The model gave no usable ${name}${reply ? '' : ': its reply was empty or cut off. Try another note.model, or a lower note.part_characters'}.`,
+      );
     if (remembered.set(id, reply).size > MAX_REMEMBERED)
       remembered.delete(remembered.keys().next().value ?? '');
     return value;
   };
+}
+
+function isLocalService(url: string): boolean {
+  return /^(https?:\/\/)?(localhost|127\.|\[::1\]|10\.|192\.168\.|[^/]*(\.local\b|:11434))/i.test(url);
 }
 
 async function serviceOf(settings: Settings): Promise<Service> {
@@ -69,6 +81,14 @@ async function complete(service: Service, body: string, signal: AbortSignal): Pr
   const init = { method: 'POST', headers: { 'content-type': 'application/json' }, body, signal };
   for (let attempt = 1; ; attempt++) {
     const answer = await exchange(service, endpointOf(service.base), init);
+    if (
+      [400, 422].includes(answer.status) &&
+      /reasoning|think|max_tokens/i.test(answer.body) &&
+      body.includes('"reasoning_effort":')
+    ) {
+      const { reasoning_effort: _, max_tokens: __, ...plain } = JSON.parse(body);
+      return complete(service, JSON.stringify(plain), signal);
+    }
     const wait = retryAfterSeconds(answer.headers.get('retry-after')) ?? attempt;
     const busy = answer.status === 429 || answer.status === 503;
     if (!busy || attempt === ATTEMPTS || wait > MAX_WAIT_SECONDS) return replyIn(service, answer);
@@ -85,9 +105,13 @@ function endpointOf(base: string): string {
 function replyIn(service: Service, { status, body }: { status: number; body: string }): string {
   // The service's own words are left out, because some quote part of the key.
   if (status === 401) throw new EarshotError(`${service.name} wants another key. Set EARSHOT_SUMMARY_KEY.`);
-  const choices = parseObject(body)?.choices as { message?: { content?: unknown } }[] | undefined;
+  const choices = parseObject(body)?.choices as
+    | { message?: { content?: unknown }; finish_reason?: unknown }[]
+    | undefined;
   const message = choices?.[0]?.message;
   if (status < 300 && message) {
+    // Half a summary would pass for a whole one.
+    if (choices?.[0]?.finish_reason === 'length') return '';
     const { content } = message;
     return typeof content === 'string' ? content.replace(/^.*<\/think>/s, '').slice(0, MAX_REPLY_LENGTH) : '';
   }

@@ -1,7 +1,7 @@
 import type { Settings } from '../../config/schema.ts';
 import { messageOf } from '../../support/errors.ts';
 import { type Chat, openChat, type Question } from './chat.ts';
-import { splitIntoParts } from './parts.ts';
+import { splitIntoParts, weightOf } from './parts.ts';
 import { readActions, readSummary, readTags, readTitle } from './replies.ts';
 
 /** What the model made of a transcript. What it failed at is missing. */
@@ -33,7 +33,7 @@ const ACTIONS = question(
   readActions,
 );
 
-/** Never rejects. The four questions go out together, and each can fail alone. */
+/** Never rejects. Each of the four questions can fail alone. */
 export async function digestOf(text: string, settings: Settings, signal?: AbortSignal) {
   if (!settings['note.model']) return { digest: {} as Digest, problems: [] as string[] };
   const chat = openChat(settings, signal);
@@ -57,7 +57,7 @@ export async function digestOf(text: string, settings: Settings, signal?: AbortS
 
 /** Summarises the parts, and then their summaries, until they fit one request. */
 async function condense(text: string, limit: number, chat: Chat): Promise<string> {
-  if (text.length <= limit) return text;
+  if (weightOf(text) <= limit) return text;
   const parts = splitIntoParts(text, limit);
   const summaries = await Promise.all(parts.map((part) => chat(SUMMARY, part)));
   // The cut makes sure that a wordy model still comes to an end.

@@ -103,7 +103,13 @@ async function copyToVault(
     .replace(/\D/g, '-')
     .replace(/^(.{10})-/, '$1 ');
   const name = `${prefix} ${fileSafe(title).replaceAll('_', ' ')}`.trim();
-  const place = { folder, records: join(dir, RECORDS, 'vault', fileSafe(session.session_id)), prefix, name, id: session.session_id };
+  const place = {
+    folder,
+    records: join(dir, RECORDS, 'vault', fileSafe(session.session_id)),
+    prefix,
+    name,
+    id: session.session_id,
+  };
   if (scrub && !(await untouchedNote(place))) return;
   await storeNote(
     markdown,

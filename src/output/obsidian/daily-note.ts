@@ -14,7 +14,7 @@ export async function deliver(delivery: Delivery, { settings }: OutputContext): 
   const { newText, spokenAt, uncertain } = delivery;
   if (!newText.trim()) return NOTHING_NEW;
   const vault = await findVault(settings);
-  const daily = await readDailySettings(vault);
+  const daily = await readDailySettings(vault, settings['obsidian.language']);
   const path = dailyNotePath(vault, daily, spokenAt);
   try {
     await appendEntry(path, stampedEntry(formatDate(spokenAt, 'HH:mm:ss'), newText), {
@@ -34,7 +34,7 @@ export async function deliver(delivery: Delivery, { settings }: OutputContext): 
 async function newNote(vault: string, daily: DailySettings, day: Date): Promise<string> {
   const template = (daily.template && (await readText(noteInVault(vault, daily.template)))) || '';
   const titleOf = (days: number) => basename(dailyNotePath(vault, daily, addDays(day, days)), '.md');
-  return fillDates(template, day, basename(daily.format))
+  return fillDates(template, day, basename(daily.format), daily.locale)
     .replace(/\{\{\s*title\s*\}\}/gi, () => titleOf(0))
     .replace(/\{\{\s*yesterday\s*\}\}/gi, () => titleOf(-1))
     .replace(/\{\{\s*tomorrow\s*\}\}/gi, () => titleOf(1));

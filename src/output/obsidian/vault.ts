@@ -42,6 +42,12 @@ export async function listVaults(): Promise<Vault[]> {
   return vaults;
 }
 
+/** Empty unless Obsidian has noted it beside its list of vaults. */
+export async function appLanguage(): Promise<string> {
+  const files = await Promise.all(listFolders().map(readAppFile));
+  return String(files.find(({ language }) => typeof language === 'string')?.language ?? '');
+}
+
 function listFolders(): string[] {
   const { XDG_CONFIG_HOME, APPDATA } = process.env;
   return [
@@ -54,12 +60,14 @@ function listFolders(): string[] {
 }
 
 async function readList(folder: string): Promise<Listed[]> {
-  try {
-    const { vaults } = JSON.parse((await readText(join(folder, 'obsidian.json'))) ?? '{}');
-    return Object.values<Listed>(vaults ?? {}).filter((vault) => typeof vault?.path === 'string');
-  } catch {
-    return [];
-  }
+  const { vaults } = await readAppFile(folder);
+  return Object.values(vaults ?? {}).filter((vault) => typeof vault?.path === 'string');
+}
+
+function readAppFile(folder: string): Promise<{ vaults?: Record<string, Listed>; language?: unknown }> {
+  return readText(join(folder, 'obsidian.json'))
+    .then((text) => ({ ...JSON.parse(text ?? '') }))
+    .catch(() => ({}));
 }
 
 async function isFolder(path: string): Promise<boolean> {

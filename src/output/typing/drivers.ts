@@ -1,13 +1,20 @@
 import type { Settings } from '../../config/schema.ts';
 import type { DRIVER_NAMES } from '../../config/sections/outputs.ts';
 import { findTool, runTool } from '../../support/tools.ts';
-import { currentDisplay } from '../display.ts';
+import { currentDisplay, isGnome } from '../display.ts';
+import { type Chord, MODIFIER_CODES, strokesOf } from './keys.ts';
+import { mutter, portal } from './remote-desktop.ts';
 
 export type DriverName = (typeof DRIVER_NAMES)[number];
-export type Chord = Settings['typing.paste_key'] | 'enter';
 
-/** A tool that presses keys. Its name is that of its program. Failures are clauses naming the cause. */
+/** A way to press keys. Failures are clauses naming the cause. */
 export interface Driver {
+  /** Any other needs the program of its name. */
+  readonly isBuiltIn?: boolean;
+  /** Gets ready to press, which may ask the user. */
+  open?(): Promise<unknown>;
+  /** Whether modifiers that the user holds change what it presses. */
+  meetsHeldKeys?(): boolean;
   press(chord: Chord): Promise<unknown>;
   /** Only where any character arrives exactly, on any layout. */
   type?(text: string): Promise<unknown>;
@@ -15,10 +22,7 @@ export interface Driver {
   check?(): Promise<unknown>;
 }
 
-/** Linux's key codes. X11's are 8 higher. */
-const CODES: Readonly<Record<string, number>> = { shift: 42, ctrl: 29, insert: 110, v: 47, enter: 28 };
-/** Ctrl, Shift, Alt and Super, left and right, as X11 key codes. */
-const X11_MODIFIERS = ['37', '105', '50', '62', '64', '108', '133', '134'];
+const X11_MODIFIERS = MODIFIER_CODES.map((code) => String(code + 8));
 const KEYSYMS: Readonly<Record<string, string>> = { insert: 'Insert', enter: 'Return' };
 const SEND_KEYS: Readonly<Record<Chord, string>> = {
   'shift+insert': '+{INSERT}',
@@ -28,6 +32,8 @@ const SEND_KEYS: Readonly<Record<Chord, string>> = {
 };
 
 export const DRIVERS: Readonly<Record<DriverName, Driver>> = {
+  mutter,
+  portal,
   // Its keyboard is a device of its own, with its own layout and modifiers.
   wtype: {
     press(chord) {
@@ -53,24 +59,23 @@ export const DRIVERS: Readonly<Record<DriverName, Driver>> = {
     check: () => runTool('dotool', []),
   },
   xdotool: {
-    // `--clearmodifiers` alone presses them again afterwards, and they stick if the user has let go.
+    // Not `--clearmodifiers`, which presses them again though the user may have let go, and turns Caps Lock off.
     press(chord) {
       const { modifiers, keysym } = split(chord);
       const keys = [...modifiers, keysym].join('+');
-      return runTool('xdotool', ['keyup', '--delay', '0', ...X11_MODIFIERS, 'key', '--clearmodifiers', keys]);
+      return runTool('xdotool', ['keyup', '--delay', '0', ...X11_MODIFIERS, 'key', keys]);
     },
     check: () => runTool('xdotool', ['getmouselocation']),
   },
   ydotool: {
     async press(chord) {
       await requireNewYdotool();
-      const codes = chord.split('+').map((key) => CODES[key]);
-      const strokes = [...codes.map((code) => `${code}:1`), ...codes.toReversed().map((code) => `${code}:0`)];
-      await runTool('ydotool', ['key', ...strokes]);
+      const strokes = strokesOf(chord).map(([code, isDown]) => `${code}:${Number(isDown)}`);
+      await runTool('ydotool', ['key', ...strokes], { complainsOnStdout: true });
     },
     async check() {
       await requireNewYdotool();
-      await runTool('ydotool', ['key', '0:0']);
+      await runTool('ydotool', ['key', '0:0'], { complainsOnStdout: true });
     },
   },
   osascript: {
@@ -100,10 +105,20 @@ export function driverChain(settings: Pick<Settings, 'typing.drivers'>): DriverN
   const display = currentDisplay();
   if (display === 'macos') return ['osascript'];
   if (display === 'windows') return ['powershell'];
-  if (display !== 'wayland') return ['xdotool', 'dotool', 'ydotool'];
+  if (display !== 'wayland')
+    return ['xdotool', ...(isGnome() ? (['mutter'] as const) : []), 'dotool', 'ydotool'];
   // GNOME and KDE lack the protocol that wtype speaks. On Wayland xdotool succeeds and reaches nobody.
-  const usesPortal = /gnome|kde/i.test(process.env.XDG_CURRENT_DESKTOP ?? '');
-  return usesPortal ? ['eitype', 'dotool', 'ydotool'] : ['wtype', 'eitype', 'dotool', 'ydotool'];
+  const tools = ['eitype', 'dotool', 'ydotool'] as const;
+  if (isGnome()) return ['mutter', 'portal', ...tools];
+  return /kde/i.test(process.env.XDG_CURRENT_DESKTOP ?? '')
+    ? ['portal', ...tools]
+    : ['wtype', ...tools, 'portal'];
+}
+
+/** Throws a clause when its program is missing. */
+export function driverNamed(name: DriverName): Driver {
+  if (!DRIVERS[name].isBuiltIn && !findTool(name)) throw new Error(`${name} is not installed`);
+  return DRIVERS[name];
 }
 
 /** Whether the driver types key by key: when asked to, or when nothing is there to paste with. */

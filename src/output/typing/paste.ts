@@ -1,13 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { asText, type Content, type Offer, type Selection } from '../clipboard/selection.ts';
 
-const POLL_MS = 10;
+const POLL_MS = 5;
 /** The longest wait for the selection to be ours, and for the window to fetch it. */
 const PATIENCE_MS = 3000;
 /** A window may fetch twice, and a clipboard manager's late fetch looks like the window's. */
 const AFTER_FETCH_MS = 200;
 /** The wait where fetches cannot be seen. */
 const BLIND_MS = 700;
+
+const [MORE_PRESSES, PRESS_AGAIN_MS] = [12, 500];
 
 /** The key was pressed, but no window asked for the text. */
 export class NotPasted extends Error {}
@@ -20,6 +22,7 @@ export async function paste(
   text: string,
   selections: readonly Selection[],
   press: () => Promise<void>,
+  { pressesAgain = false } = {},
 ): Promise<void> {
   // Content that cannot be read, as when its owner hangs, cannot be pasted by the user either.
   const before = await Promise.all(selections.map((selection) => selection.read().catch(() => undefined)));
@@ -30,7 +33,14 @@ export async function paste(
     const fetches = () => watched.reduce((sum, offer) => sum + (offer?.fetches() ?? Number.NaN), 0);
     const earlier = fetches();
     await press();
-    if (!(await fetchedSince(earlier, fetches))) {
+    // A held modifier makes it another key, which the window ignores. Only a fetch shows that the user has let go.
+    for (let left = pressesAgain ? MORE_PRESSES : 0; left > 0; left--) {
+      if (await waitFor(() => !(fetches() <= earlier), PRESS_AGAIN_MS)) break;
+      // If the window is only slow, it must not paste once for each press.
+      for (const offer of watched) offer?.serveOnce?.();
+      await press();
+    }
+    if (!(await fetchedSince(earlier, fetches, pressesAgain ? PRESS_AGAIN_MS : PATIENCE_MS))) {
       // A busy window may paste yet, and must then find the text.
       putBack = selections.map(() => asText(text));
       throw new NotPasted(
@@ -51,6 +61,7 @@ async function hold(
   offer: Offer | undefined,
 ): Promise<Offer | undefined> {
   if (!offer) await selection.write(asText(text));
+  if (await offer?.ready) return offer;
   let held = false;
   const isOurs = async () => {
     held = await holds(selection, text);
@@ -63,8 +74,8 @@ async function hold(
   throw new Error('the clipboard did not take the text');
 }
 
-async function fetchedSince(earlier: number, fetches: () => number): Promise<boolean> {
-  const fetched = await waitFor(() => !(fetches() <= earlier));
+async function fetchedSince(earlier: number, fetches: () => number, limitMs: number): Promise<boolean> {
+  const fetched = await waitFor(() => !(fetches() <= earlier), limitMs);
   if (fetched) await sleep(Number.isNaN(fetches()) ? BLIND_MS : AFTER_FETCH_MS);
   return fetched;
 }

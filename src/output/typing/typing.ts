@@ -1,14 +1,14 @@
 import type { Settings } from '../../config/schema.ts';
 import { isScreenLocked } from '../../desktop/screen-lock.ts';
+import { joinTexts } from '../../session/words.ts';
 import { EarshotError, reasonOf } from '../../support/errors.ts';
-import { findTool } from '../../support/tools.ts';
 import { copyText } from '../clipboard/copy.ts';
-import { pasteSources } from '../clipboard/selections.ts';
+import { NoClipboard, pasteSources } from '../clipboard/selections.ts';
 import { currentDisplay, NO_DISPLAY } from '../display.ts';
 import { NOTHING_NEW, PERHAPS_SENT, SENT, skipped } from '../outcomes.ts';
 import type { Outcome, Output, OutputContext } from '../output.ts';
 import { withoutControls } from '../plain-text.ts';
-import { DRIVERS, type Driver, driverChain, typesKeys } from './drivers.ts';
+import { type Driver, driverChain, driverNamed, typesKeys } from './drivers.ts';
 import { NotPasted, paste } from './paste.ts';
 
 /** Key by key, the focus is checked again after this many characters. */
@@ -35,9 +35,10 @@ class PartlyTyped extends Error {}
 
 export const typing = createTyping();
 
-/** Types each take's new words into the focused window, a space after the last take's. */
+/** Types each take's new words into the focused window, after a space where the scripts want one. */
 export function createTyping(): Pick<Output, 'deliver'> {
-  let separator = '';
+  /** The end of what was typed last. */
+  let before = '';
   return {
     async deliver({ newText, late, uncertain }, context) {
       const text = typable(newText, context.settings);
@@ -48,21 +49,25 @@ export function createTyping(): Pick<Output, 'deliver'> {
       if (obstacle) return obstacle;
       let driver: Driver;
       try {
-        driver = await typeWithAny(JOINS_ON.test(text) ? text : separator + text, context);
+        driver = await typeWithAny(separatorOf(before, text) + text, context);
       } catch (error) {
         if (error instanceof HandsOff) return error.outcome;
         throw await fallBack(text, reasonOf(error), context);
       }
-      separator = text.endsWith('\n') ? '' : ' ';
+      before = text.slice(-2);
       if (context.settings['typing.press_enter'] && !(await obstacleIn(context))) {
         await driver.press('enter').catch((error) => {
           throw new EarshotError(`The text was typed, but Enter was not pressed: ${reasonOf(error)}.`);
         });
-        separator = '';
+        before = '';
       }
       return SENT;
     },
   };
+}
+
+function separatorOf(before: string, text: string): string {
+  return !JOINS_ON.test(text) && joinTexts([before, text]).length > before.length + text.length ? ' ' : '';
 }
 
 /** On a locked screen the keys would go into the password field. */
@@ -83,11 +88,11 @@ async function typeWithAny(text: string, context: OutputContext): Promise<Driver
   const reasons: string[] = [];
   for (const name of driverChain(context.settings)) {
     try {
-      if (!findTool(name)) throw new Error(`${name} is not installed`);
-      await typeWith(DRIVERS[name], text, context);
-      return DRIVERS[name];
+      const driver = driverNamed(name);
+      await typeWith(driver, text, context);
+      return driver;
     } catch (error) {
-      if ([HandsOff, NotPasted, PartlyTyped].some((kind) => error instanceof kind)) throw error;
+      if ([HandsOff, NoClipboard, NotPasted, PartlyTyped].some((kind) => error instanceof kind)) throw error;
       const reason = reasonOf(error);
       reasons.push(reason.startsWith(name) ? reason : `${name}: ${reason}`);
     }
@@ -102,10 +107,13 @@ async function typeWith(driver: Driver, text: string, context: OutputContext): P
     if (obstacle) throw new HandsOff(obstacle);
   };
   if (!typesKeys(driver, context.settings)) {
-    return paste(text, pasteSources(chord === 'shift+insert'), async () => {
+    const selections = await pasteSources(chord === 'shift+insert');
+    await driver.open?.();
+    const press = async () => {
       await makeSure();
       await driver.press(chord);
-    });
+    };
+    return paste(text, selections, press, { pressesAgain: driver.meetsHeldKeys?.() });
   }
   for (const { 0: batch, index } of text.matchAll(BATCH)) {
     await makeSure();

@@ -186,7 +186,8 @@ export class Session {
     const { text, new_text, unclear, edited } = transcript;
     if (edited && text !== row.text) this.removals++;
     const done = { status: 'done', error: undefined, silent: undefined, text_at: isoTime() } as const;
-    return this.updateTake(number, { ...done, text, new_text, unclear, edited, ...changes });
+    const sent = text !== row.text && { output_text: undefined, filtered_text: undefined };
+    return this.updateTake(number, { ...done, ...sent, text, new_text, unclear, edited, ...changes });
   }
 
   /** Changes the title alone. `saveSession` also renames the saved folder. */

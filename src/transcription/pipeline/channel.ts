@@ -5,11 +5,11 @@ import { withoutGuessedEnd } from '../text/hallucinations.ts';
 import type { TextRules } from '../text/rules.ts';
 import type { Context } from './decoding/prompt.ts';
 import type { Decoded } from './decoding/window-decoder.ts';
-import { FRAME_SECONDS, framesIn, spanOf } from './detection/frames.ts';
+import { framesIn, spanOf } from './detection/frames.ts';
 import type { Silero } from './detection/silero.ts';
 import { Vad } from './detection/vad.ts';
 import { type Merged, merge } from './joining/merge.ts';
-import { type Overlap, overlapsOf } from './joining/overlap.ts';
+import { edgesOf, type Overlap, overlapsOf, unbounded } from './joining/overlap.ts';
 import { continued, segmented, withoutFullStop } from './joining/sentences.ts';
 import { OverlapFilter } from './windowing/overlap-filter.ts';
 import { Packer } from './windowing/packer.ts';
@@ -54,9 +54,8 @@ export class Channel {
     readonly speaker: string | undefined,
     { silero, rules, windowSeconds, enoughSeconds }: ChannelParts,
   ) {
-    const isFirst = speaker === job.speakers?.[0];
     this.vad = new Vad(silero);
-    this.overlaps = overlapsOf(job.earlier, (other) => !speaker || other === speaker || (!other && isFirst));
+    this.overlaps = overlapsOf(job.earlier, job, speaker);
     this.packer = new Packer(windowSeconds, enoughSeconds);
     this.filter = new OverlapFilter(job.afresh ? [] : this.overlaps, (frame) => this.packer.push(frame));
     this.rules = rules;
@@ -113,8 +112,7 @@ export class Channel {
     const heard = this.ending?.heard ?? seconds;
     const fresh = final ? this.words : continued(this.words, this.provisional);
     const overlaps = this.overlaps.map((stretch) => unbounded(stretch, seconds));
-    const edges = overlaps.flatMap(({ start, end }) => [start, end]).filter(Number.isFinite);
-    const { all, added } = merge(fresh, overlaps, afresh ? new Set(edges) : this.filter.seams);
+    const { all, added } = merge(fresh, overlaps, afresh ? edgesOf(overlaps) : this.filter.seams);
     const own = new Set(fresh.map(({ start }) => start));
     const inside = (word: Word) =>
       own.has(word.start) ? word.start < heard : middleOf(word) >= 0 && word.start < seconds;
@@ -151,13 +149,4 @@ export class Channel {
     if (stop - start >= LEAST_UNCLEAR_SECONDS) this.unclear.push({ start, end: stop });
     return withoutFullStop(kept);
   }
-}
-
-/** An edge at or past an end of the take is no cut. */
-function unbounded({ start, end, words }: Overlap, seconds: number): Overlap {
-  return {
-    start: start < FRAME_SECONDS ? Number.NEGATIVE_INFINITY : start,
-    end: end > seconds - FRAME_SECONDS ? Number.POSITIVE_INFINITY : end,
-    words,
-  };
 }

@@ -5,29 +5,46 @@ import { count } from '../../support/text.ts';
 import { languagePrior } from '../language/choice.ts';
 import { recentLanguages, rememberLanguages } from '../language/recent.ts';
 import type { Provider } from '../providers/provider.ts';
-import type { Job, JobListeners } from '../speech.ts';
+import { type Job, type JobListeners, PRIORITY } from '../speech.ts';
 import { userRules } from '../text/rules.ts';
 import { Channel } from './channel.ts';
+import { Arbiter } from './decoding/arbiter.ts';
 import { Checkpoint } from './decoding/checkpoint.ts';
 import { Scheduler } from './decoding/scheduler.ts';
 import { loadSilero } from './detection/silero.ts';
 import { type Growth, openFeed } from './input/feed.ts';
 import { joinTracks } from './joining/tracks.ts';
-import { TrackRun } from './track-run.ts';
+import { TrackRun, type Turn } from './track-run.ts';
 
 /** A model needs a little silence after the last word. */
 const SPARE_SECONDS = 1;
+const EMBEDDED = new Arbiter();
 
 /**
  * Turns a job's audio into its transcript. It goes through `input/`, `detection/`, `windowing/`, `decoding/`
  * and `joining/`, in that order.
  */
-export async function transcribeJob(
+export function transcribeJob(
+  job: Job,
+  provider: Provider,
+  growth: Growth,
+  signal: AbortSignal,
+  listeners: JobListeners,
+): Promise<Transcript> {
+  // A service has a queue of its own.
+  const arbiter = provider.live ? EMBEDDED : new Arbiter();
+  const priority = job.priority ?? PRIORITY.fresh;
+  const turn: Turn = (aborted, pass) => arbiter.turn(priority, aborted, pass);
+  return arbiter.during(priority, () => transcribeTracks(job, provider, growth, signal, listeners, turn));
+}
+
+async function transcribeTracks(
   job: Job,
   provider: Provider,
   growth: Growth,
   outer: AbortSignal,
   listeners: JobListeners,
+  turn: Turn,
 ): Promise<Transcript> {
   outer.throwIfAborted();
   const abort = new AbortController();
@@ -56,7 +73,7 @@ export async function transcribeJob(
         answersOf: (channel) => checkpoint.answersOf(track, channel),
         onAnswer: checkpoint.save,
       });
-      const run = new TrackRun(job, feed, growth, channels, scheduler, abort.signal);
+      const run = new TrackRun(job, feed, growth, channels, scheduler, turn, abort.signal);
       const onProgress: JobListeners['onProgress'] = (seconds, all) =>
         listeners.onProgress?.(seconds + done * (all ?? 0), all && all * tracks.length);
       const fail = (error: unknown) => abort.abort(error);

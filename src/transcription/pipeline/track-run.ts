@@ -13,6 +13,12 @@ import { transcriptOf } from './joining/transcript.ts';
 /** The silence inside a word, as before a "t", is shorter than this. */
 const QUIET_FRAMES = 4;
 
+/** Runs a pass when the model is free. Undefined when it had to give way. */
+export type Turn = <Result>(
+  signal: AbortSignal,
+  pass: (signal: AbortSignal) => Promise<Result>,
+) => Promise<Result | undefined>;
+
 /** Transcribes one audio track. Reading goes on while the provider works, two windows ahead. */
 export class TrackRun {
   private readonly changed = new Condition();
@@ -26,6 +32,7 @@ export class TrackRun {
     private readonly growth: Growth,
     private readonly channels: readonly Channel[],
     private readonly scheduler: Scheduler,
+    private readonly turn: Turn,
     private readonly signal: AbortSignal,
   ) {
     this.split = createSplitter(feed.format, channels.length);
@@ -61,12 +68,20 @@ export class TrackRun {
     const { job, growth, scheduler } = this;
     let shown = '';
     let done = 0;
+    const next = () =>
+      scheduler.next({ present: job.growing && !growth.finished && this.frames >= growth.frames });
     while (!this.signal.aborted) {
-      const pass = scheduler.next({
-        present: job.growing && !growth.finished && this.frames >= growth.frames,
+      if (!next()) {
+        if (this.ended) break;
+        await this.changed.wait();
+        continue;
+      }
+      // The wait may be long, so the pass is chosen after it.
+      const pass = await this.turn(this.signal, async (signal) => {
+        const chosen = next();
+        if (chosen) await scheduler.run(chosen, signal);
+        return chosen;
       });
-      if (pass) await scheduler.run(pass, this.signal);
-      else if (this.ended) break;
       if (pass?.closed) {
         done = Math.max(done, Math.min(this.seconds, (pass.window.at(-1)?.index ?? 0) * FRAME_SECONDS));
         onProgress?.(done, this.feed.seconds);
@@ -77,7 +92,6 @@ export class TrackRun {
         if (text !== shown) onPartial?.(text);
         shown = text;
       }
-      if (!pass) await this.changed.wait();
     }
     if (this.ended) onProgress?.(this.seconds, this.seconds);
   }

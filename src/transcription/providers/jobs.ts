@@ -24,8 +24,8 @@ interface Job {
   readonly patience: number;
 }
 
-/** The job that the service accepted last. Another try at the same piece waits for it, and adds no second one. */
-let unfinished: Job | undefined;
+/** Accepted jobs, by fingerprint. Another try at the same piece waits for its job, and adds no second one. */
+const unfinished = new Map<string, Job>();
 
 /** A Whisper service with a queue of jobs: upload, poll, download. */
 export function createJobs(settings: Settings): Provider {
@@ -51,15 +51,15 @@ export function createJobs(settings: Settings): Provider {
         .update(`${queue.base} ${model}`)
         .update(piece.samples)
         .digest('hex');
-      let job = unfinished?.fingerprint === fingerprint ? unfinished : undefined;
+      let job = unfinished.get(fingerprint);
       if (!job || job.stalls >= job.patience) {
         const id = encodeURIComponent(await submit(queue, model, piece));
         job = { fingerprint, id, stalls: 0, patience: job ? 2 * job.patience : STALLS_BEFORE_RESENDING };
-        unfinished = job;
+        unfinished.set(fingerprint, job);
       }
       await completion(queue, job, signal);
-      const body = await aboutJob(queue, `download/${job.id}`, signal);
-      unfinished = undefined;
+      const body = await aboutJob(queue, 'download', job, signal);
+      unfinished.delete(job.fingerprint);
       return parseObject(body) ? readRecognition(queue, body, piece) : { segments: untimed(body, piece) };
     },
   };
@@ -81,7 +81,7 @@ async function submit(queue: Service, model: string, piece: Piece): Promise<stri
 async function completion(queue: Service, job: Job, signal: AbortSignal): Promise<void> {
   let movedAt = performance.now();
   for (let pauseMs = FIRST_POLL_MS; ; pauseMs = Math.min(SLOWEST_POLL_MS, pauseMs * 1.3)) {
-    const { status, progress } = parseObject(await aboutJob(queue, `status/${job.id}`, signal)) ?? {};
+    const { status, progress } = parseObject(await aboutJob(queue, 'status', job, signal)) ?? {};
     if (status === 'completed') return;
     const mark = JSON.stringify([status, progress]);
     if (mark !== job.mark) {
@@ -96,14 +96,14 @@ async function completion(queue: Service, job: Job, signal: AbortSignal): Promis
   }
 }
 
-async function aboutJob(queue: Service, route: string, signal: AbortSignal): Promise<string> {
-  const answer = await exchange(queue, `${queue.base}/${route}`, { signal });
+async function aboutJob(queue: Service, route: string, job: Job, signal: AbortSignal): Promise<string> {
+  const answer = await exchange(queue, `${queue.base}/${route}/${job.id}`, { signal });
   if (answer.status === 404) {
-    unfinished = undefined;
+    unfinished.delete(job.fingerprint);
     throw new ProviderError(`${queue.name} has lost the job, as after a restart.`, 'offline');
   }
   if (answer.status === 200 && parseObject(answer.body)?.status === 'failed') {
-    unfinished = undefined;
+    unfinished.delete(job.fingerprint);
     const why = complaintIn(queue, answer.body) || 'it gave no reason';
     throw new ProviderError(
       `${queue.name} failed the job: ${why}. For a take, \`earshot retry\` sends it again.`,

@@ -1,7 +1,7 @@
-import type { Transcript } from '../../session/types.ts';
+import type { Take, Transcript } from '../../session/types.ts';
 import { EarshotError } from '../../support/errors.ts';
 
-export type Texts = Pick<Transcript, 'text' | 'new_text' | 'unclear'>;
+export type Texts = Pick<Transcript, 'text' | 'new_text' | 'unclear'> & Pick<Take, 'filtered_text'>;
 
 /** The outcome of one queued take, for whoever waits for it: its texts, or why there are none. */
 export class AwaitedText {

@@ -1,11 +1,11 @@
 import type { Settings } from '../../config/schema.ts';
 import { audioFile } from '../../session/layout.ts';
 import type { Session } from '../../session/store/session.ts';
-import type { Transcript } from '../../session/types.ts';
+import type { Take, Transcript } from '../../session/types.ts';
 import { ProviderError } from '../providers/provider.ts';
-import type { JobListeners, RunningJob, Speech } from '../speech.ts';
+import { type JobListeners, PRIORITY, type Priority, type RunningJob, type Speech } from '../speech.ts';
 import { AwaitedText } from './awaited-text.ts';
-import { overlappingTakes } from './overlap.ts';
+import { type Holder, overlappingTakes, wordsOutside } from './overlap.ts';
 
 export interface Transcribed {
   /** What the session keeps. */
@@ -14,7 +14,11 @@ export interface Transcribed {
   readonly undelivered: string;
   /** The take had text before. */
   readonly again: boolean;
+  /** Later takes that had their text first, and whose words this one holds too. */
+  readonly inner: readonly Take[];
 }
+
+const AWAITED: readonly Take['kind'][] = ['dictation', 'grab', 'rewind'];
 
 /** One take in the queue, from its first frame to its text. */
 export class Entry {
@@ -26,6 +30,7 @@ export class Entry {
   delayed = false;
   /** By the clock, so that a sleep counts. Undefined while the take grows. */
   finishedAtMs: number | undefined;
+  readonly priority: Priority;
   readonly awaited = new AwaitedText();
   private readonly textBefore: string | undefined;
   private frames = 0;
@@ -42,7 +47,11 @@ export class Entry {
     readonly take: number,
     private readonly onChange: () => void,
   ) {
-    this.textBefore = session.take(take)?.text;
+    const row = session.take(take);
+    this.textBefore = row?.text;
+    const isAwaited = row?.status === 'recording' && AWAITED.includes(row.kind);
+    const isAgain = row?.text !== undefined || row?.silent;
+    this.priority = isAwaited ? PRIORITY.awaited : isAgain ? PRIORITY.background : PRIORITY.fresh;
   }
 
   /** The user, or another writer, has corrected or deleted the take meanwhile. That wins over this text. */
@@ -97,7 +106,7 @@ export class Entry {
     const again = take.text !== undefined;
     // A take that is late, after a failure, yields to later ones whose words have gone out already.
     const own = await overlappingTakes(session, take, (other) =>
-      again ? other.take < take.take : other.take !== take.take,
+      again ? other.take < take.take : other.take !== take.take && !(this.live && other.take > take.take),
     );
     const before = own.length === 0 && !again ? await sessionBefore(session) : undefined;
     const foreign = before ? await overlappingTakes(before, take, () => true) : [];
@@ -109,8 +118,14 @@ export class Entry {
       this.checkpoint = { provider, state };
     };
     this.growingJob = this.finishedAtMs === undefined;
-    const job = { file: audioFile(session.dir, take), growing: this.growingJob, settings, checkpoint };
-    const earlier = [...foreign, ...own];
+    const job = {
+      file: audioFile(session.dir, take),
+      growing: this.growingJob,
+      settings,
+      checkpoint,
+      priority: this.priority,
+    };
+    const earlier = [...foreign, ...own].map(({ take: _, ...rest }) => rest);
     this.job = speech.transcribe(
       { ...job, earlier, afresh: again, speakers: take.speakers, kind: take.kind, overruns: true },
       { ...listeners, onCheckpoint },
@@ -121,12 +136,41 @@ export class Entry {
     try {
       const result = await this.job.result;
       const transcript = own.length === 0 ? { ...result, new_text: result.text } : result;
-      return { transcript, undelivered: again ? '' : result.new_text, again };
+      if (again) return { transcript, undelivered: '', again, inner: [] };
+      return await this.besideOthers(transcript, result.new_text, own, foreign);
     } catch (error) {
       if (interruptions === this.interruptions) throw error;
       return undefined;
     } finally {
       this.job = undefined;
     }
+  }
+
+  /**
+   * Takes that share its audio may have got their text meanwhile. In the session a word belongs to the take that
+   * began first, and for the outputs to the one that was ready first.
+   */
+  private async besideOthers(
+    transcript: Transcript,
+    undelivered: string,
+    own: readonly Holder[],
+    foreign: readonly Holder[],
+  ): Promise<Transcribed> {
+    const row = this.session.take(this.take);
+    const isNew = ({ take }: Take) => take !== this.take && !own.some((known) => known.take.take === take);
+    const others = row ? await overlappingTakes(this.session, row, isNew) : [];
+    if (!row || others.length === 0) return { transcript, undelivered, again: false, inner: [] };
+    const owners = others.filter(({ take }) => take.take < this.take || take.edited);
+    const new_text =
+      owners.length > 0 ? wordsOutside(row, transcript, [...own, ...owners]) : transcript.new_text;
+    // The recording around a dictation is not typed, so it cannot stand in for it.
+    const sent = row.kind === 'dictation' ? others.filter(({ kind }) => kind === 'dictation') : others;
+    return {
+      transcript: { ...transcript, new_text },
+      undelivered:
+        sent.length > 0 ? wordsOutside(row, transcript, [...foreign, ...own, ...sent]) : undelivered,
+      again: false,
+      inner: others.filter((other) => !owners.includes(other)).map(({ take }) => take),
+    };
   }
 }

@@ -2,7 +2,7 @@ import type { Settings } from '../../config/schema.ts';
 import type { Session } from '../../session/store/session.ts';
 import { messageOf } from '../../support/errors.ts';
 import { ProviderError } from '../providers/provider.ts';
-import type { JobListeners, Speech } from '../speech.ts';
+import { type JobListeners, PRIORITY, type Priority, type Speech } from '../speech.ts';
 import type { Texts } from './awaited-text.ts';
 import { Entry, type Transcribed } from './entry.ts';
 import type { Health } from './health.ts';
@@ -23,11 +23,11 @@ const MAX_CRASHES = 3;
 /** About a quarter of an hour of a service that passes its health check and fails this one take. */
 const MAX_REFUSALS = 40;
 
-/** Transcribes takes one at a time, in order. Its record on disk is the `queued` status of each take. */
+/** Transcribes the takes of each priority one at a time, in order. Its record on disk is each take's `queued` status. */
 export class Queue {
   readonly providers: Providers;
   private entries: Entry[] = [];
-  private running: Entry | undefined;
+  private readonly running = new Map<Priority, Entry>();
   private closed = false;
 
   constructor(private readonly owner: QueueOwner) {
@@ -73,7 +73,7 @@ export class Queue {
 
   /** Forgets what is known of the providers, and tries again now. */
   restart({ interrupt }: { interrupt: boolean }): void {
-    if (interrupt) this.running?.interrupt();
+    if (interrupt) for (const entry of this.running.values()) entry.interrupt();
     this.providers.reset();
     this.advance();
   }
@@ -81,8 +81,8 @@ export class Queue {
   /** Starts whatever can start. */
   advance(): void {
     if (this.closed) return;
-    const [next] = this.entries;
-    if (next || this.owner.settings()['transcription.auto_transcribe']) this.providers.wake();
+    if (this.entries.length > 0 || this.owner.settings()['transcription.auto_transcribe'])
+      this.providers.wake();
     const usable = this.providers.usable();
     const held = !usable && (this.providers.primary.isDown || this.providers.primary.progress);
     if (held) for (const entry of this.entries) entry.delayed = true;
@@ -90,19 +90,30 @@ export class Queue {
       const why = `${this.providers.primary.error} The take is kept: run \`earshot retry\` after that.`;
       for (const { awaited } of this.entries) awaited.disappoint(why);
     }
-    if (usable && next?.canStart && !this.running) void this.attempt(next, usable.health, usable.settings);
+    for (const priority of Object.values(PRIORITY)) {
+      const next = this.entries.find((entry) => entry.priority === priority);
+      if (usable && next?.canStart && !this.running.has(priority) && !this.isBehindOthers(next))
+        void this.attempt(next, usable.health, usable.settings);
+    }
     this.owner.onChange();
   }
 
   close(): void {
     this.closed = true;
-    this.running?.interrupt();
+    for (const entry of this.running.values()) entry.interrupt();
     this.providers.reset();
+  }
+
+  /** What has piled up in an outage is late anyway, and goes out in the order in which it was spoken. */
+  private isBehindOthers(entry: Entry): boolean {
+    const isPiledUp = ({ delayed, finishedAtMs, priority }: Entry) =>
+      delayed && finishedAtMs !== undefined && priority !== PRIORITY.background;
+    return entry.delayed && this.entries.slice(0, this.entries.indexOf(entry)).some(isPiledUp);
   }
 
   private async attempt(entry: Entry, health: Health, settings: Settings): Promise<void> {
     const { owner } = this;
-    this.running = entry;
+    this.running.set(entry.priority, entry);
     try {
       const result = await entry.run(owner.speech, settings, owner.listenersFor(entry), owner.sessionBefore);
       if (result) health.succeeded();
@@ -110,7 +121,7 @@ export class Queue {
     } catch (error) {
       this.failed(entry, health, error);
     }
-    this.running = undefined;
+    this.running.delete(entry.priority);
     this.advance();
   }
 

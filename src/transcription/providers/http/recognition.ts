@@ -25,7 +25,7 @@ export function readRecognition(service: Service, body: string, piece: Piece): R
   const isTold = Object.keys(languageProbabilities ?? {}).length > 0;
   return {
     segments,
-    language: languageCode(json.language) ?? piece.language,
+    language: languageCode(json.language ?? firstOf(json.languages)) ?? piece.language,
     ...(isTold && { languageProbabilities }),
   };
 }
@@ -47,6 +47,8 @@ function withinPiece(segments: readonly Segment[], piece: Piece): Segment[] {
     }))
     .filter(({ text }) => text);
 }
+
+const firstOf = (list: unknown) => (Array.isArray(list) ? (list[0]?.code ?? list[0]) : undefined);
 
 /** Services give `en`, `english` or `English`. */
 function languageCode(language: unknown): string | undefined {

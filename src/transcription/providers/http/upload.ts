@@ -7,9 +7,13 @@ export function wavFile({ samples }: Piece): File {
 }
 
 /** The piece as the multipart field `file`, with those of `fields` that have a value. */
-export function uploadForm(piece: Piece, fields: Readonly<Record<string, string | undefined>>): FormData {
+export function uploadForm(
+  piece: Piece,
+  fields: Readonly<Record<string, string | readonly string[] | undefined>>,
+): FormData {
   const form = new FormData();
-  for (const [name, value] of Object.entries(fields)) if (value !== undefined) form.set(name, value);
+  for (const [name, values = []] of Object.entries(fields))
+    for (const value of [values].flat()) form.append(name, value);
   form.set('file', wavFile(piece));
   return form;
 }
