@@ -3,7 +3,7 @@ import { defineConfig } from 'vitest/config';
 
 /** The helpers that start the built program, a server or a desktop, or that fetch a model. */
 const SLOW =
-  /ensureModel|speechWorker|support\/(home|serve|tui|import|pipewire|jack|desktops|bus|terminal)\.ts/;
+  /ensureModel|speechWorker|support\/(home|serve|tui|import|pipewire|jack|desktops|full-desktops|s3|bus|terminal)\.ts/;
 
 const include = readdirSync('test', { recursive: true, encoding: 'utf8' })
   .map((file) => `test/${file.replaceAll('\\', '/')}`)

@@ -30,6 +30,8 @@ export class Home {
   constructor(
     readonly scope: Scope,
     env: NodeJS.ProcessEnv = {},
+    /** Which copy of the program runs, and as whom. */
+    private readonly program: { main: string; uid?: number; gid?: number } = { main: MAIN },
   ) {
     this.dir = scope.folder();
     this.env = {
@@ -49,8 +51,9 @@ export class Home {
 
   run(...args: string[]): Promise<Finished> {
     return new Promise((resolve) => {
-      const options = { env: this.env, maxBuffer: 1 << 28 };
-      const child = execFile(process.execPath, [MAIN, ...args], options, (error, stdout, stderr) =>
+      const { main, ...user } = this.program;
+      const options = { ...user, env: this.env, maxBuffer: 1 << 28 };
+      const child = execFile(process.execPath, [main, ...args], options, (error, stdout, stderr) =>
         resolve({ code: error ? Number(error.code ?? -1) : 0, stdout, stderr }),
       );
       this.scope.defer(() => child.kill());
@@ -67,7 +70,9 @@ export class Home {
 
   /** Starts a command that keeps running. Its stdin is a pipe. */
   spawn(...args: string[]): ChildProcess {
-    return this.scope.spawn(process.execPath, [MAIN, ...args], {
+    const { main, ...user } = this.program;
+    return this.scope.spawn(process.execPath, [main, ...args], {
+      ...user,
       env: this.env,
       stdio: ['pipe', 'ignore', 'ignore'],
     });

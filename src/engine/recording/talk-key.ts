@@ -32,9 +32,11 @@ export class TalkKey {
   }
 
   private press(now: number): void {
-    if (this.dictating.isOn()) return this.end();
-    this.beganAt = now;
-    this.dictating.start();
+    if (this.dictating.isOn()) this.end();
+    else {
+      this.beganAt = now;
+      this.dictating.start();
+    }
   }
 
   private end(): void {

@@ -20,7 +20,7 @@ export class XConnection {
       if (XConnection.shared?.connection === connection) XConnection.shared = undefined;
     };
     const connection: Promise<XConnection> = import('x11')
-      .then(({ createClient }) =>
+      .then(({ default: { createClient } }) =>
         // A request that fails, as for a window that has closed, is an `error` too.
         answer<import('x11').Display>((reply) =>
           createClient({ shm: false }, reply)

@@ -1,5 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { reasonOf } from '../../support/errors.ts';
 import { asText, type Content, type Offer, type Selection } from '../clipboard/selection.ts';
+import { NoClipboard } from '../clipboard/selections.ts';
 
 const POLL_MS = 5;
 /** The longest wait for the selection to be ours, and for the window to fetch it. */
@@ -29,7 +31,11 @@ export async function paste(
   const offers = selections.map((selection) => selection.offer?.(text));
   let putBack: readonly (Content | undefined)[] = before;
   try {
-    const watched = await allDone(selections.map((selection, index) => hold(selection, text, offers[index])));
+    const watched = await allDone(
+      selections.map((selection, index) => hold(selection, text, offers[index])),
+    ).catch((error) => {
+      throw new NoClipboard(reasonOf(error));
+    });
     const fetches = () => watched.reduce((sum, offer) => sum + (offer?.fetches() ?? Number.NaN), 0);
     const earlier = fetches();
     await press();
