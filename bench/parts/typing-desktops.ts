@@ -27,7 +27,12 @@ export async function run({ quick, report }: Bench): Promise<void> {
         await engine.event('delivered');
         if (desktop.field.text.trim() === HARD_TEXT && (await desktop.clipboard()) === 'earlier') exact++;
       }
-      report({ name: `${name}: exact, and the clipboard back`, value: `${exact} of ${rounds}`, target: 'all', met: exact === rounds });
+      report({
+        name: `${name}: exact, and the clipboard back`,
+        value: `${exact} of ${rounds}`,
+        target: 'all',
+        met: exact === rounds,
+      });
       report(atMost(`${name}: losses of the focus`, desktop.focusLosses, 0, ''));
       report({ name: `${name}: text to window, median`, value: `${median(times).toFixed(0)} ms` });
       report(atMost(`${name}: text to window, slowest`, percentile(times, 1), 150, ' ms'));

@@ -1,6 +1,6 @@
 import { messageOf } from '../../support/errors.ts';
 import { runToExit } from '../run.ts';
-import { offeredTypes } from './data-control.ts';
+import { offeredTypes } from './kwin.ts';
 import { bestType, MAX_CONTENT_BYTES, type Selection, type SelectionName } from './selection.ts';
 import { watchedOffer } from './watched-offer.ts';
 
