@@ -1,5 +1,5 @@
 // Installs Earshot outside the checkout, as a user who is not root, and has it record and transcribe.
-// With no argument it checks the packed file on this Node. `--all` adds a git URL, and Node 20, 22 and 24.
+// With no argument it checks the packed file on this Node. `--all` adds a git URL, and Node 20, 22 and 24 with npm 10, 11 and 12.
 import assert from 'node:assert/strict';
 import { execFile } from 'node:child_process';
 import { cp, writeFile } from 'node:fs/promises';
@@ -13,6 +13,7 @@ import { until } from '../test/support/wait.ts';
 const exec = promisify(execFile);
 const NOBODY = 65_534;
 const all = process.argv.includes('--all');
+const NPM_FOR_NODE: Record<string, number> = { 20: 10, 22: 11, 24: 12 };
 const scope = new Scope();
 const home = scope.folder();
 const user = process.getuid?.() === 0 ? { uid: NOBODY, gid: NOBODY } : {};
@@ -46,7 +47,11 @@ async function prepareHome(): Promise<Record<string, string>> {
 
 async function installNode(version: string): Promise<string> {
   const prefix = join(home, `node-${version}`);
-  await exec('npm', ['install', '--prefix', prefix, `node@${version}`], optionsFor([]));
+  await exec(
+    'npm',
+    ['install', '--prefix', prefix, `node@${version}`, `npm@${NPM_FOR_NODE[version]}`],
+    optionsFor([]),
+  );
   return join(prefix, 'node_modules/.bin');
 }
 
@@ -54,7 +59,8 @@ async function check(name: string, source: string, path: readonly string[]): Pro
   const prefix = join(home, name);
   const options = optionsFor([join(prefix, 'bin'), ...path], join(prefix, 'data'));
   // With no compiler the optional addon cannot build, and that must not fail the install.
-  await exec('npm', ['install', '--global', '--prefix', prefix, source], {
+  const flags = source.startsWith('git') ? ['--allow-git=all'] : [];
+  await exec('npm', ['install', '--global', '--prefix', prefix, ...flags, source], {
     ...options,
     env: { ...options.env, CXX: 'false' },
   });

@@ -155,7 +155,7 @@ test('a take whose folder is deleted under it is whole', async () => {
   const engine = await start(home);
   await engine.feed(tone(1, -20));
   await engine.request('start');
-  await rm((await engine.status()).session_dir, { recursive: true });
+  await rm((await engine.status()).session_dir, { recursive: true, maxRetries: 5 });
   await engine.feed(tone(2, -20));
   await engine.request('stop');
   await home.json('quit');

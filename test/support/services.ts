@@ -60,7 +60,7 @@ export async function groqService(scope: Scope): Promise<Service> {
 /** Of its models only `whisper-1` gives times. */
 export async function openAiService(scope: Scope): Promise<Service> {
   const mock: MockService = new MockService(scope, (request) =>
-    openAiRoutes(mock, request, '/v1', ['whisper-1', 'gpt-4o-transcribe', 'untimed']),
+    openAiRoutes(mock, request, '/v1', ['whisper-1', 'gpt-4o-transcribe', 'gpt-transcribe', 'untimed']),
   );
   await mock.up();
   const settings = {

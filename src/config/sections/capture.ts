@@ -1,9 +1,9 @@
 import { choice, flag, lifetime, list, number, text } from '../fields.ts';
 
 const INPUT = {
-  pattern: /^(default|system|dji|-|(pulse|pipewire|jack|alsa|portaudio|file):.+|wss?:\/\/.+)$/i,
+  pattern: /^(default|system|dji|-|(pulse|pipewire|jack|alsa|portaudio|ffmpeg|file):.+|wss?:\/\/.+)$/i,
   expects:
-    'default, system, dji, pulse:NAME, pipewire:NAME, jack:PORT[,PORT], alsa:DEVICE, portaudio:NAME, file:PATH, - or a ws:// address',
+    'default, system, dji, pulse:NAME, pipewire:NAME, jack:PORT[,PORT], alsa:DEVICE, portaudio:NAME, ffmpeg:NAME, file:PATH, - or a ws:// address',
 };
 
 export const input = {

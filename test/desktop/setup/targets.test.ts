@@ -32,7 +32,7 @@ async function recordingLauncher() {
   return { script, calls };
 }
 
-const CALLS = ['toggle', 'start --preroll 0.5', 'stop'];
+const CALLS = ['toggle', 'talk start', 'talk stop'];
 
 describeWith(SWAY_TOOLS, 'the lines for sway', () => {
   test('toggle, and talk while a key is held, in a real sway', async () => {
@@ -84,15 +84,12 @@ describeWith(['gsettings'], 'the shortcuts for GNOME', () => {
   });
 });
 
-describeWith(['desktop-file-validate'], 'the entry for KDE', () => {
-  test('is valid and names both keys', async () => {
-    const path = join(useEnv(), '.local/share/applications/earshot-keys.desktop');
-    await install(TARGETS.kde(wishes('/a b/earshot')));
-    expect((await exec('desktop-file-validate', [path])).stdout).toBe('');
-    expect(readFileSync(path, 'utf8')).toMatch(
-      /Exec="\/a b\/earshot" toggle\nX-KDE-Shortcuts=Ctrl\+Alt\+Space\n.*toggle --preroll 0.5\nX-KDE-Shortcuts=F9\n/s,
-    );
-  });
+test('KDE loses the entry that bound its keys to commands', async () => {
+  const entry = '.local/share/applications/earshot-keys.desktop';
+  const home = useEnv();
+  writeFiles(home, { [entry]: '[Desktop Entry]\nExec=earshot toggle --preroll 0.5\n' });
+  await install(TARGETS.kde(wishes('earshot')));
+  expect(existsSync(join(home, entry))).toBe(false);
 });
 
 describeWith(['systemd-analyze'], 'the unit for systemd', () => {
@@ -120,7 +117,7 @@ describeWith(['systemd-analyze'], 'the unit for systemd', () => {
 test("Hyprland gets the language of the user's config", () => {
   const home = useEnv();
   expect(textOf(TARGETS.hyprland(wishes('e')))).toContain(
-    'bind = CTRL ALT, space, exec, e toggle\nbind = , F9, exec, e start --preroll 0.5\nbindr = , F9, exec, e stop\n',
+    'bind = CTRL ALT, space, exec, e toggle\nbind = , F9, exec, e talk start\nbindr = , F9, exec, e talk stop\n',
   );
   writeFiles(home, { '.config/hypr/hyprland.lua': '' });
   expect(
@@ -129,8 +126,8 @@ test("Hyprland gets the language of the user's config", () => {
       .slice(1, 4),
   ).toEqual([
     'hl.bind("CTRL + ALT + space", hl.dsp.exec_cmd("e toggle"))',
-    'hl.bind("F9", hl.dsp.exec_cmd("e start --preroll 0.5"))',
-    'hl.bind("F9", hl.dsp.exec_cmd("e stop"), { release = true })',
+    'hl.bind("F9", hl.dsp.exec_cmd("e talk start"))',
+    'hl.bind("F9", hl.dsp.exec_cmd("e talk stop"), { release = true })',
   ]);
 });
 
@@ -166,3 +163,31 @@ test.each([
 ])('%o is the desktop %s', (env, desktop) => {
   expect(currentDesktop(env)).toBe(desktop);
 });
+
+test.each([
+  [
+    'niri',
+    '.config/niri/config.kdl',
+    'input {}\r\nbinds {\r\n    Mod+T { spawn "foot"; }\r\n}\r\n',
+    /binds \{[\s\S]*Ctrl\+Alt\+space repeat=false \{ spawn "earshot" "toggle"; \}[\s\S]*F9 \{ spawn "touch"[\s\S]*Mod\+T/,
+  ],
+  [
+    'cosmic',
+    '.config/cosmic/com.system76.CosmicSettings.Shortcuts/v1/custom',
+    '{\n    (modifiers: [Super], key: "t"): Spawn("foot"),\n}\n',
+    /^\{[\s\S]*\(modifiers: \[Ctrl, Alt\], key: "space".*Spawn\("earshot toggle"\),[\s\S]*"foot"/,
+  ],
+] as const)(
+  "%s gets the keys once, among the user's own, and loses only them",
+  async (name, path, own, bound) => {
+    const file = join(useEnv(), path);
+    writeFiles('/', { [file]: own });
+    const plan = TARGETS[name](wishes('earshot'));
+    await install(plan);
+    await install(plan);
+    expect(readFileSync(file, 'utf8')).toMatch(bound);
+    expect(readFileSync(file, 'utf8').match(/toggle/g)).toHaveLength(1);
+    await uninstall(plan);
+    expect(readFileSync(file, 'utf8')).toBe(own);
+  },
+);

@@ -89,3 +89,9 @@ test.each([
   await expect(send()).rejects.toThrow(message);
   expect(['../outside', '2026-01-15.md'].filter((name) => existsSync(join(vault, name)))).toEqual([]);
 });
+
+test("month and day names are in Obsidian's language", async () => {
+  const { send, read } = vaultWith({ [CORE]: { format: 'dddd D MMMM' } }, { 'obsidian.language': 'de' });
+  await send();
+  expect(read('Donnerstag 15 Januar.md')).toBe(LINE);
+});

@@ -1,6 +1,7 @@
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { DEFAULTS, type Settings } from '../../../src/config/schema.ts';
 import { writeSecret } from '../../../src/config/secrets.ts';
+import { openAiModel } from '../../../src/transcription/providers/openai-model.ts';
 import { type Piece, ProviderError } from '../../../src/transcription/providers/provider.ts';
 import { REMOTE_PROVIDERS } from '../../../src/transcription/providers/remote.ts';
 import type { Fault } from '../../support/mock-service.ts';
@@ -70,7 +71,7 @@ describe.each([
       ['reset', /connection was cut/],
       ['flood', /over 8 MB/],
       ['429', /429: “Rate limit reached/],
-      ['500', /500: failed to process audio/],
+      ['500', /500: “failed to process audio/],
       ['html', /web page/],
       ['error-in-200', /failed to process audio/],
       [{ status: 502, body: '<html><h1>Bad Gateway</h1>' }, /answered 502\.$/],
@@ -268,5 +269,27 @@ describe('jobs', () => {
     service.hear = () => Promise.reject(new Error('CUDA out of memory'));
     const error = await failureOf((await providerFor(service)).recognize(piece()));
     expect(error).toMatchObject({ kind: 'take', message: expect.stringContaining('CUDA out of memory') });
+  });
+});
+
+test.each([
+  ['https://api.openai.com/v1', 'gpt-transcribe'],
+  ['http://localhost:8000/v1', 'whisper-1'],
+])('the default model at %s is %s', (url, model) => {
+  expect(openAiModel({ ...DEFAULTS, 'transcription.openai_url': url })).toBe(model);
+});
+
+test('gpt-transcribe gets the languages and the vocabulary as lists', async () => {
+  const service = await openAiService(testScope());
+  const provider = await providerFor(service, {
+    'transcription.openai_model': 'gpt-transcribe',
+    'transcription.vocabulary': ['Zorblat'],
+  });
+  await provider.recognize(piece({ language: 'de' }));
+  expect(service.uploads[0]?.fields).toEqual({
+    model: 'gpt-transcribe',
+    response_format: 'json',
+    'languages[]': 'de',
+    'keywords[]': 'Zorblat',
   });
 });
