@@ -12,7 +12,7 @@ export interface Clip {
   readonly start: number;
   readonly end: number;
   /** Views of the audio, in order. They are valid until the release. */
-  pieces(): Float32Array[];
+  pieces(): Iterable<Float32Array>;
   clip(from: number, to: number): Clip;
   release(): void;
 }
@@ -116,6 +116,28 @@ export class Ring {
       },
     };
   }
+}
+
+/** One clip of two that follow each other. It takes both over. */
+export function joinClips(first: Clip, second: Clip): Clip {
+  return {
+    start: first.start,
+    end: second.end,
+    *pieces() {
+      yield* first.pieces();
+      yield* second.pieces();
+    },
+    clip(from, to) {
+      if (to <= first.end) return first.clip(from, to);
+      return from >= second.start
+        ? second.clip(from, to)
+        : joinClips(first.clip(from, to), second.clip(from, to));
+    },
+    release() {
+      first.release();
+      second.release();
+    },
+  };
 }
 
 /** A clip's channels mixed, in an array of its own. The clip is released. */

@@ -3,13 +3,14 @@ import { createDownmix } from './downmix.ts';
 import { type AudioFormat, SILENCE_DB } from './format.ts';
 import { type Gap, LONG_GAP_SECONDS } from './gaps.ts';
 import { Meter } from './levels.ts';
-import { Ring } from './ring.ts';
+import { LongMemory } from './long-memory.ts';
+import { type Clip, joinClips, Ring } from './ring.ts';
 
 /** Auto-record and the waveform work on levels, one a step. */
 export const STEPS_A_SECOND = 10;
 
-/** The longest ring, and the longest countdown. */
-const HISTORY_STEPS = 3600 * STEPS_A_SECOND;
+/** The longest ring and the longest memory. Its pages cost nothing until they are written. */
+const HISTORY_STEPS = (3600 + 240 * 60 + 2) * STEPS_A_SECOND;
 const MAX_GAPS = 1000;
 
 /** One run of capture in one format: its ring, its levels, and how its positions map to the clock. */
@@ -19,7 +20,8 @@ export class Timeline {
   /** How many steps have a level. */
   steps = 0;
   private gaps: Gap[] = [];
-  private readonly history = new Float32Array(HISTORY_STEPS);
+  private memory: LongMemory | undefined;
+  private history = new Float32Array(HISTORY_STEPS);
   private readonly meter: Meter;
   private arrivedAtMs = Date.now();
 
@@ -31,6 +33,40 @@ export class Timeline {
     this.ring = new Ring(format, this.frames(bufferSeconds));
     this.stepFrames = Math.ceil(format.sampleRate / STEPS_A_SECOND);
     this.meter = new Meter(format.channels);
+  }
+
+  /** The oldest position that is held, in the ring or in the long memory. */
+  get start(): number {
+    return Math.min(this.ring.start, this.memory?.start ?? Infinity);
+  }
+
+  /** Holds so many seconds behind the ring. With `isApart` its two channels are two people. */
+  remember(seconds: number, isApart: boolean): void {
+    const { ring } = this;
+    if (seconds === 0) this.memory?.wipe();
+    const isNew = !this.memory;
+    this.memory = seconds > 0 ? (this.memory ?? new LongMemory(this.format, ring.start, 0)) : undefined;
+    if (!this.memory) return;
+    this.memory.capacitySeconds = seconds + this.seconds(ring.capacityFrames);
+    this.memory.expect(this.format, isApart);
+    if (!isNew) return;
+    const past = ring.clip(ring.start, ring.end);
+    for (const piece of past.pieces()) this.memory.write(piece);
+    past.release();
+  }
+
+  /** As much of the span as is held. What has left the ring is of speech quality. */
+  clip(from: number, to: number): Clip {
+    const { ring, memory } = this;
+    if (!memory || Math.max(from, memory.start) >= ring.start) return ring.clip(from, to);
+    return to <= ring.start
+      ? memory.clip(from, to)
+      : joinClips(memory.clip(from, ring.start), ring.clip(ring.start, to));
+  }
+
+  wipe(): void {
+    this.ring.wipe();
+    this.remember(0, false);
   }
 
   frames(seconds: number): number {
@@ -51,6 +87,7 @@ export class Timeline {
       );
       done += piece.length;
       this.ring.write(piece);
+      this.memory?.write(piece);
       this.meter.add(piece);
       onAdvance(this.meter.frames === this.stepFrames ? this.endStep() : undefined);
     }
@@ -78,7 +115,7 @@ export class Timeline {
     const longGap = this.gaps.findLast(
       (gap) => gap.position <= trigger && gap.lostSeconds > LONG_GAP_SECONDS,
     );
-    const wanted = Math.max(trigger - this.frames(seconds), longGap?.position ?? 0, this.ring.start);
+    const wanted = Math.max(trigger - this.frames(seconds), longGap?.position ?? 0, this.start);
     return Math.min(wanted, this.ring.end);
   }
 
@@ -101,9 +138,9 @@ export class Timeline {
   withChannels(channels: number, filled: number): Timeline {
     const { ring, format } = this;
     const next = new Timeline({ ...format, channels }, this.seconds(ring.capacityFrames), this.id);
-    Object.assign(next, { steps: this.steps, gaps: this.gaps });
+    Object.assign(next, { steps: this.steps, gaps: this.gaps, history: this.history, memory: this.memory });
+    this.memory = undefined;
     Object.assign(next.ring, { start: ring.start, end: ring.start });
-    next.history.set(this.history);
     next.meter.frames = this.meter.frames;
     const past = ring.clip(ring.start, ring.end);
     const downmix = createDownmix(format);

@@ -1,7 +1,9 @@
 import { EarshotError } from '../support/errors.ts';
 
-/** Reads a length of time. `name` is the option or argument, for the error. */
+/** Reads a length of time: seconds, `40m` or `1:30`. `name` is the option or argument, for the error. */
 export function parseSeconds(text: string, name: string): number {
+  const [, minutes, rest = '0'] = /^\s*(\d+)(?::([0-5]\d)|\s*m(?:in)?)\s*$/i.exec(text) ?? [];
+  if (minutes) return parseSeconds(String(Number(minutes) * 60 + Number(rest)), name);
   const seconds = /^\s*(\d+[.,]?\d*|[.,]\d+)\s*s?\s*$/.test(text)
     ? Number.parseFloat(text.replace(',', '.'))
     : -1;

@@ -19,6 +19,11 @@ export function statusText(status: Status): string {
     ['Input', inputText(status.input)],
     ['Far side', system && inputText(system)],
     ['Ring', `${formatDuration(status.buffered_seconds)} of ${formatDuration(status.buffer_seconds)}`],
+    [
+      'Memory',
+      status.memory_minutes > 0 &&
+        `reaches back ${formatDuration(status.reach_seconds)} of ${formatDuration(status.buffer_seconds + status.memory_minutes * 60)}`,
+    ],
     ['Provider', `${providerText(status.provider)}${status.queued > 0 ? `; ${status.queued} queued` : ''}`],
     ['Outputs', status.outputs.join(', ')],
     [

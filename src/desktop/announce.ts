@@ -1,7 +1,7 @@
 import type { Settings } from '../config/schema.ts';
 import type { Unclear } from '../session/types.ts';
 import { unclearNote } from '../session/unclear.ts';
-import { redacted, withoutPasswords } from '../support/text.ts';
+import { printable, redacted, withoutPasswords } from '../support/text.ts';
 import { formatDuration } from '../support/time.ts';
 import type { Cue } from './cues.ts';
 import type { Notification } from './notify.ts';
@@ -21,6 +21,12 @@ export interface AnnouncedEvent {
   readonly error?: string;
   readonly level?: string;
   readonly message?: string;
+  readonly by?: string;
+  readonly seconds?: number;
+}
+
+export function recalledNote({ by = '', seconds = 0 }: Pick<AnnouncedEvent, 'by' | 'seconds'>): string {
+  return `${printable(by).slice(0, 60) || 'A program'} was given the text of the last ${formatDuration(seconds)}.`;
 }
 
 interface Announcement extends Notification {
@@ -96,6 +102,8 @@ function createDescriber(): (event: AnnouncedEvent) => Announcement | undefined 
         const title = FAILURE_TITLES[event.output ?? ''] ?? 'Not delivered';
         return event.state === 'failed' ? problem(title, event.reason) : undefined;
       }
+      case 'recalled':
+        return { title: 'What was said has been read', body: recalledNote(event), topic: 'recalled' };
       case 'notice':
         if (event.level === 'error') return problem('Earshot', event.message);
         return event.level === 'warning' ? warning(event.message) : undefined;

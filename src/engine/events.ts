@@ -42,6 +42,8 @@ interface PublicEvents {
     /** Why it ended, if it could not be played. */
     readonly error?: string;
   };
+  /** Another program, such as an assistant, has been given the text of the last seconds. */
+  recalled: { readonly by: string; readonly seconds: number };
   notice: Notice;
 }
 
@@ -69,6 +71,7 @@ interface StreamEvents {
     /** The end of the ring, in seconds on the timeline. */
     readonly position_seconds: number;
     readonly buffered_seconds: number;
+    readonly reach_seconds: number;
     readonly take_seconds: number | null;
     readonly countdown_seconds: number | null;
   };

@@ -15,6 +15,8 @@ export function logLine(event: EngineEvent): string | undefined {
       return `take ${event.take} transcribed`;
     case 'transcript_failed':
       return `take ${event.take} failed: ${event.error}`;
+    case 'recalled':
+      return `the last ${Math.round(event.seconds)} s were recalled for another program`;
     case 'delivered':
       return `take ${event.take} to ${event.output}: ${event.state}`;
     default:

@@ -8,6 +8,7 @@ import type { Core } from './core.ts';
 import { Hotkeys } from './hotkeys.ts';
 import type { LiveSettings } from './live-settings.ts';
 import { Player } from './player.ts';
+import { Recall } from './recall/recall.ts';
 import { HandsFree } from './recording/hands-free.ts';
 import { Recorder } from './recording/recorder.ts';
 import { Housekeeping } from './sessions/housekeeping.ts';
@@ -39,6 +40,7 @@ export interface Parts extends Given {
   readonly handsFree: HandsFree;
   readonly pause: Pause;
   readonly hotkeys: Hotkeys;
+  readonly recall: Recall;
 }
 
 /** A source that can wait does so while this many samples wait for the disk. */
@@ -67,6 +69,7 @@ export function createParts(given: Given, recovered: Session | undefined): Parts
   const capture: Capture = new Capture(core, {
     onAdvance(stepDb) {
       recorder.advance();
+      if (stepDb !== undefined) recall.age();
       if (stepDb !== undefined && capture.timeline)
         handsFree.step(capture.timeline, stepDb, player.isSounding);
     },
@@ -76,6 +79,7 @@ export function createParts(given: Given, recovered: Session | undefined): Parts
       figures: () => ({
         position_seconds: capture.timeline?.seconds(capture.timeline.ring.end) ?? 0,
         buffered_seconds: capture.bufferedSeconds,
+        reach_seconds: capture.reachSeconds,
         take_seconds: recorder.growing[0]?.seconds ?? null,
         countdown_seconds: handsFree.countdownSeconds,
       }),
@@ -94,6 +98,7 @@ export function createParts(given: Given, recovered: Session | undefined): Parts
     queue: texts.queue,
     session: (goesOn) => (goesOn ? sessions.live : sessions.forNewTake()),
   });
+  const recall = new Recall(core, { speech, capture, session: () => sessions.live });
   const handsFree = new HandsFree(core, recorder, speech);
   const adoption = new ModelAdoption(core, given.settings);
   return {
@@ -101,6 +106,7 @@ export function createParts(given: Given, recovered: Session | undefined): Parts
     pause: new Pause(core, capture, recorder),
     hotkeys: new Hotkeys(core, () => Boolean(recorder.dictation)),
     adoption,
+    recall,
     sessions,
     housekeeping,
     deliveries,

@@ -1,9 +1,10 @@
 import * as z from 'zod/mini';
 import type { Span } from '../audio/format.ts';
 import type { Settings } from '../config/schema.ts';
-import type { Take } from '../session/types.ts';
+import type { Take, Transcript } from '../session/types.ts';
 import type { ErrorCode } from '../support/errors.ts';
 import type { TakeText } from './events.ts';
+import type { Reading } from './recall/frozen-view.ts';
 import type { RecorderState, Status } from './status.ts';
 
 const seconds = z.number().check(z.gte(0), z.lte(1e9));
@@ -42,9 +43,15 @@ export const COMMANDS = {
 
   /** The ring's levels, for drawing. */
   waveform: nothing,
-  /** Freezes the ring for this connection, until `rewind_close`, `pause` or the connection's end. */
+  /** The text of the last seconds, by default of the ring. Nothing is stored. With `by`, the user is told who asked. */
+  recall: z.object({ seconds: maybe(seconds), by: maybe(line) }),
+  /** Freezes the ring and the long memory for this connection, until `rewind_close`, `pause` or the connection's end. */
   rewind: nothing,
   rewind_utterances: nothing,
+  /** One step of reading these spans, in this order and each from its end. Ask again while some is unread. */
+  rewind_read: z.object({
+    spans: z.array(z.object({ start: seconds, end: seconds })).check(z.minLength(1), z.maxLength(8)),
+  }),
   rewind_play: z.object({ start: seconds, end: seconds }),
   rewind_keep: z.object({ start: seconds, end: seconds }),
   rewind_close: nothing,
@@ -138,6 +145,12 @@ interface Results {
   };
   waveform: Waveform;
   rewind: Waveform;
+  rewind_read: Reading;
+  /** Times count from `started_at`. */
+  recall: Pick<Transcript, 'text' | 'segments' | 'unclear' | 'language'> & {
+    readonly started_at: string;
+    readonly seconds: number;
+  };
   rewind_utterances: { readonly utterances: readonly Span[] };
   /** `recording` is a take that is still in progress, and follows when it ends. */
   save: {

@@ -17,6 +17,8 @@ export function statusOf(parts: Parts, ending: boolean): Status {
     session: { id, title, takes: recordings.length, saved, save_location, sync_error: sessions.syncError },
     buffered_seconds: capture.bufferedSeconds,
     buffer_seconds: settings.buffer_seconds,
+    reach_seconds: capture.reachSeconds,
+    memory_minutes: settings.memory_minutes,
     queued: texts.waiting,
     input: capture.input,
     system: capture.system,
@@ -36,7 +38,7 @@ export function statusOf(parts: Parts, ending: boolean): Status {
 }
 
 /** The figures that move by themselves. `levels` and `playback` events carry them. */
-const TICKING = ['buffered_seconds', 'seconds', 'countdown_seconds'];
+const TICKING = ['buffered_seconds', 'reach_seconds', 'seconds', 'countdown_seconds'];
 
 /** Gives the function to call after any change. It tells of each new state at once, and of the status once a turn. */
 export function statusPublisher({ core, recorder, peers }: Parts, status: () => Status): () => void {

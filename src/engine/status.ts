@@ -67,6 +67,9 @@ export interface Status {
   };
   readonly buffered_seconds: number;
   readonly buffer_seconds: number;
+  /** How far back a rewind reaches: the ring and the long memory. */
+  readonly reach_seconds: number;
+  readonly memory_minutes: number;
   /** Finished takes that wait for their text. */
   readonly queued: number;
   readonly input: InputStatus;

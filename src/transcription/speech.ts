@@ -1,4 +1,4 @@
-import type { Span } from '../audio/format.ts';
+import type { AudioFormat, Span } from '../audio/format.ts';
 import type { Settings } from '../config/schema.ts';
 import type { TakeKind, Transcript } from '../session/types.ts';
 import type { Machine } from './models/proposal.ts';
@@ -23,6 +23,8 @@ export type Priority = (typeof PRIORITY)[keyof typeof PRIORITY];
 export interface Job {
   /** Any audio file. The worker reads it by itself, so a slow worker loses nothing. */
   readonly file: string;
+  /** Audio that is in memory only, in place of the file. */
+  readonly audio?: { readonly format: AudioFormat; readonly pieces: readonly Float32Array[] };
   /** The file is a WAV that is still being written: see `grow` and `finish`. */
   readonly growing: boolean;
   /** Of a take. Undefined for any other file. */

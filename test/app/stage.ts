@@ -19,6 +19,8 @@ export const STATUS: Status = {
   session: { id: SESSION, title: null, takes: 0, saved: false, save_location: null, sync_error: null },
   buffered_seconds: 60,
   buffer_seconds: 120,
+  reach_seconds: 60,
+  memory_minutes: 0,
   queued: 0,
   input: {
     ok: true,
@@ -43,6 +45,7 @@ export const STATUS: Status = {
   next_model: null,
   auto_record: false,
   take: null,
+  dictation: null,
   outputs: [],
   playback: null,
   low_disk_bytes: null,
@@ -101,6 +104,7 @@ export async function stage({ columns = 80, rows = 24, takes = [], ...scene }: S
     takes: () => ({ session: SESSION, session_dir: status.session_dir, takes }),
     waveform: () => WAVE,
     rewind: () => WAVE,
+    rewind_read: () => Promise.reject(new Error('Reading the past needs a model on this machine.')),
     rewind_utterances: () => ({ utterances: UTTERANCES }),
     ...scene.replies,
   };

@@ -25,12 +25,16 @@ export function scrollText(app: App, pages: number): void {
   app.patch(browserName(state), { scroll: transcriptWindow(state, wanted, textWidth, textHeight).scroll });
 }
 
-export async function copyTake(app: App, { take, text = '' }: Take): Promise<void> {
+export function copy(app: App, text: string): Promise<void> {
   const copyThroughTui = (copied: string) => {
     app.host.copy(copied);
     return true;
   };
-  await copyText(text, { copyThroughTui });
+  return copyText(text, { copyThroughTui });
+}
+
+export async function copyTake(app: App, { take, text = '' }: Take): Promise<void> {
+  await copy(app, text);
   notify(app, 'info', `Copied take ${take}.`);
 }
 

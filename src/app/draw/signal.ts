@@ -72,8 +72,9 @@ export function ringLines({ state, timeline }: App, width: number, height: numbe
   return [...waveformLines(wave, view, marks, { width, height: height - 1 }), markLine(marks, view, width)];
 }
 
-export function ringFill({ state, timeline: { wave } }: App): string {
-  const length = state.status.buffer_seconds;
-  const held = Math.min(length, wave.end - wave.start);
+export function ringFill({ state, timeline: { wave, reachSeconds } }: App): string {
+  const { buffer_seconds, memory_minutes } = state.status;
+  const length = buffer_seconds + (memory_minutes || 0) * 60;
+  const held = Math.min(length, memory_minutes && wave.end > 0 ? reachSeconds : wave.end - wave.start);
   return `${formatDuration(held)} of ${formatDuration(length)} in memory`;
 }

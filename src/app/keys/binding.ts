@@ -1,8 +1,8 @@
 import type { App } from '../state/app.ts';
 import type { ScreenName, State } from '../state/state.ts';
 
-/** What has the keyboard: a screen, a dialog, the settings filter, or the first launch's question. */
-export type Scope = ScreenName | 'menu' | 'form' | 'filter' | 'welcome';
+/** What has the keyboard: a screen, a dialog, the settings filter, rewind's find field, or the first launch's question. */
+export type Scope = ScreenName | 'menu' | 'form' | 'filter' | 'find' | 'welcome';
 
 /** One record feeds dispatch, the footer, help and the keys page. */
 export interface Binding {

@@ -1,4 +1,5 @@
 import { acceptDialog, answerQuestion } from '../actions/dialogs.ts';
+import { typeFind } from '../actions/rewind.ts';
 import { typeQuery } from '../actions/search.ts';
 import type { App } from '../state/app.ts';
 import { attempt, notify } from '../state/notices.ts';
@@ -61,13 +62,15 @@ function looksPasted(inputs: readonly Input[]): boolean {
 
 /** Where typed text goes now, if anywhere. */
 function fieldOf(app: App): { entry: Entry; change(entry: Entry): unknown } | undefined {
-  const { dialog, library, preferences } = app.state;
+  const { dialog, library, preferences, rewind } = app.state;
   const scope = scopeOf(app.state);
   if (dialog?.kind === 'form') {
     const entry = dialog.questions[dialog.selected]?.entry;
     return entry && { entry, change: (typed) => dialog.busy || answerQuestion(app, dialog, typed) };
   }
   if (scope === 'search') return { entry: library.query, change: (query) => typeQuery(app, query) };
+  if (scope === 'find' && rewind.finding)
+    return { entry: rewind.finding, change: (typed) => typeFind(app, typed) };
   if (scope !== 'filter') return undefined;
   return { entry: preferences.filter, change: (filter) => app.patch('preferences', { filter, selected: 0 }) };
 }

@@ -40,7 +40,7 @@ export const RECORDING: KeyGroup = {
     },
     {
       keys: ['r'],
-      help: 'Rewind: choose from all that is in memory',
+      help: 'Rewind: read all that is in memory, and choose from it',
       hint: 'rewind',
       unless: (state) => whilePaused(state) || whileCompact(state),
       run: openRewind,

@@ -9,7 +9,7 @@ import type { ScreenName, State } from '../state/state.ts';
 import { type Binding, type KeyGroup, LIST_KEYS, type Scope } from './binding.ts';
 import { LIBRARY, SEARCH } from './library.ts';
 import { OUTPUTS, RECORDING, SESSION, whileCompact } from './live.ts';
-import { REWIND } from './rewind.ts';
+import { FIND, REWIND } from './rewind.ts';
 import { FILTER, INPUTS, SETTINGS } from './setup.ts';
 import { LIVE_TAKES, OPENED, TAKES } from './takes.ts';
 
@@ -76,7 +76,7 @@ const ANY_SCREEN: KeyGroup = {
 
 const ALWAYS: KeyGroup = {
   title: 'At any time',
-  scopes: [...SCREENS, 'search', 'menu', 'form', 'filter'],
+  scopes: [...SCREENS, 'search', 'menu', 'form', 'filter', 'find'],
   bindings: [
     { keys: ['ctrl+c'], help: 'Quit at once, keeping everything', run: (app) => app.host.quit() },
     { keys: ['ctrl+l'], help: 'Draw the screen again', run: (app) => app.host.redraw() },
@@ -91,6 +91,7 @@ export const KEY_TABLE: readonly KeyGroup[] = [
   SESSION,
   OUTPUTS,
   REWIND,
+  FIND,
   LIBRARY,
   SEARCH,
   OPENED,
@@ -107,6 +108,7 @@ export const KEY_TABLE: readonly KeyGroup[] = [
 export function scopeOf(state: State): Scope {
   const screen = screenOf(state);
   if (!isCompact(state) && welcomeLines(state).length > 0) return 'welcome';
+  if (!state.dialog && screen === 'rewind' && state.rewind.finding) return 'find';
   return state.dialog?.kind ?? (screen === 'settings' && state.preferences.filtering ? 'filter' : screen);
 }
 

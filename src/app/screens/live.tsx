@@ -70,7 +70,8 @@ function inputName({ name, spec }: InputStatus): Line {
 
 function advice({ settings, demo }: State): Line[] {
   const key = (name: string) => styled('strong', name.padEnd(7));
-  const past = (seconds: number) => `${Math.min(seconds, settings.buffer_seconds)} s`;
+  const past = (seconds: number) =>
+    `${Math.min(seconds, settings.buffer_seconds + settings.memory_minutes * 60)} s`;
   return [
     [
       demo
@@ -80,7 +81,7 @@ function advice({ settings, demo }: State): Line[] {
     [],
     [key('Space'), `record, starting ${past(settings.preroll_seconds)} ago`],
     [key('g'), `grab the last ${past(settings.preroll_seconds || DEFAULTS.preroll_seconds)}`],
-    [key('r'), 'rewind further back'],
+    [key('r'), 'read what was said, further back'],
     [key('a'), 'record whenever someone speaks'],
     [],
     [dim('Nothing is stored until you keep it.')],

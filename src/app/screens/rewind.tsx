@@ -1,117 +1,141 @@
 import { Box } from 'ink';
-import type { Span } from '../../audio/format.ts';
 import { count } from '../../support/text.ts';
 import { formatDuration } from '../../support/time.ts';
 import { Ticker } from '../components/lines.tsx';
-import { Panel } from '../components/panel.tsx';
-import { columnsOf, type Mark, markLine, type Shade, waveformLines } from '../draw/waveform.ts';
+import { type Caption, Panel } from '../components/panel.tsx';
+import { spokenRows } from '../draw/rewind-text.ts';
+import { overview, picture } from '../draw/rewind-wave.ts';
 import { bodyHeight } from '../layout.ts';
 import type { App } from '../state/app.ts';
+import { matchesOf } from '../state/rewind-matches.ts';
+import type { RewindView } from '../state/rewind-view.ts';
 import { clamp, playbackSeconds } from '../state/selectors.ts';
-import type { RewindView, State } from '../state/state.ts';
-import { bold, centred, dim, joined, type Line, spread, styled } from '../text/line.ts';
+import { entryLine } from '../text/entry.ts';
+import { bold, dim, type Line, styled } from '../text/line.ts';
 
 /** How much the close-up shows on each side of the point being moved. */
 const CLOSE_UP_SECONDS = 4;
+/** From this width the words stand beside the waveform, and not under it. */
+const WIDE_COLUMNS = 120;
+
+interface Props {
+  readonly app: App;
+  readonly width: number;
+  readonly height: number;
+}
 
 export function Rewind({ app }: { readonly app: App }) {
-  const { size, rewind } = app.state;
+  const { columns } = app.state.size;
   const height = bodyHeight(app.state);
-  const closeUp = height >= 18 ? Math.floor(height * 0.4) : 0;
-  const width = size.columns - 4;
-  const { utterances, edge, selection } = rewind;
-  const speech = utterances ? count(utterances.length, 'utterance') : 'looking for speech…';
-  const stamp = () => Math.floor(playbackSeconds(app.state) * 10);
-  const around = { start: selection[edge] - CLOSE_UP_SECONDS, end: selection[edge] + CLOSE_UP_SECONDS };
+  if (columns >= WIDE_COLUMNS) {
+    const words = Math.min(100, columns >> 1);
+    const closeUp = height >= 18 ? Math.floor(height * 0.4) : 0;
+    return (
+      <Box>
+        <Box flexDirection="column" flexShrink={0}>
+          <Overview app={app} width={columns - words} height={height - closeUp} />
+          {closeUp > 0 && <CloseUp app={app} width={columns - words} height={closeUp} />}
+        </Box>
+        <Words app={app} width={words} height={height} />
+      </Box>
+    );
+  }
+  const { problem, lines } = app.state.rewind;
+  const wave = Math.min(
+    height - 3,
+    problem && lines.length === 0 ? height - 5 : clamp(Math.round(height * 0.43), 7, 16),
+  );
   return (
     <>
-      <Panel
-        width={size.columns}
-        height={height - closeUp}
-        tone="accent"
-        title={[bold('Rewind'), dim(' · frozen, while listening goes on')]}
-        note={[dim(speech)]}
-      >
-        <Box paddingX={1}>
-          <Ticker
-            width={width}
-            height={height - closeUp - 2}
-            stamp={stamp}
-            draw={() => overview(app.state, width, height - closeUp - 2)}
-          />
-        </Box>
-      </Panel>
-      {closeUp > 0 && (
-        <Panel
-          width={size.columns}
-          height={closeUp}
-          title={[bold(`Around the ${edge === 'start' ? 'in' : 'out'} point`)]}
-        >
-          <Box paddingX={1}>
-            <Ticker
-              width={width}
-              height={closeUp - 2}
-              stamp={stamp}
-              draw={() => picture(app.state, around, width, closeUp - 3)}
-            />
-          </Box>
-        </Panel>
-      )}
+      <Overview app={app} width={columns} height={wave} />
+      <Words app={app} width={columns} height={height - wave} />
     </>
   );
 }
 
-function overview(state: State, width: number, height: number): Line[] {
-  const { wave, utterances = [] } = state.rewind;
-  const view = { start: wave.start, end: Math.max(wave.end, wave.start + 1) };
-  const marks: Mark[] = [
-    ...utterances.map((span): Mark => ({ ...span, style: 'dim', rule: '─' })),
-    ...wave.kept.map((span): Mark => ({ ...span, style: 'plain', rule: '━', label: ' kept ' })),
-  ];
-  const ago = (share: number) => `-${formatDuration((view.end - view.start) * share)}`;
-  const half = width >> 1;
-  const axis = [
-    ...spread([dim(ago(1))], [], half - 2),
-    ...spread([dim(ago(0.5))], [dim('0:00')], width - half + 2),
-  ];
-  return [
-    axis,
-    ...picture(state, view, width, clamp(height - 4, 1, 40)),
-    markLine(marks, view, width),
-    centred(summary(state.rewind), width),
-  ].slice(-height);
+function Overview({ app, width, height }: Props) {
+  const { wave, view } = app.state.rewind;
+  const held = wave.end - wave.start;
+  const isZoomed = view.end - view.start < held - 1;
+  return (
+    <Panel
+      width={width}
+      height={height}
+      tone="accent"
+      title={[bold('Rewind'), dim(' · frozen, while listening goes on')]}
+      note={[
+        dim(
+          `${isZoomed ? `${formatDuration(view.end - view.start)} of ` : ''}${formatDuration(held)} in memory`,
+        ),
+      ]}
+    >
+      <Picture
+        app={app}
+        width={width}
+        height={height}
+        draw={() => overview(app.state, width - 4, height - 2)}
+      />
+    </Panel>
+  );
 }
 
-/** The waveform, and under it the selection with its two points and the play head. */
-function picture(state: State, view: Span, width: number, height: number): Line[] {
-  const { wave, selection, edge } = state.rewind;
-  const shades: Shade[] = [{ ...selection, style: 'accent' }];
-  const marks: Mark[] = [{ ...selection, style: 'accent', rule: '━' }];
-  const [from, to] = columnsOf(selection, view, width);
-  const at = (column: number) => view.start + ((column + 0.5) * (view.end - view.start)) / width;
-  const point = (seconds: number): Span => ({ start: seconds, end: seconds });
-  const handle = (which: keyof Span, column: number, rule: string): Mark[] =>
-    selection[which] < view.start || selection[which] > view.end
-      ? []
-      : [{ ...point(at(column)), style: which === edge ? 'onAccent' : 'strong', rule }];
-  marks.push(...handle('start', from, '['), ...handle('end', to - 1, ']'));
-  if (state.status.playback?.file === null) {
-    const head = point(playbackSeconds(state));
-    shades.push({ start: selection.start, end: Math.min(head.end, selection.end), style: 'bold' });
-    marks.push({ ...head, style: 'bold', rule: '▲' });
-  }
-  return [...waveformLines(wave, view, shades, { width, height }), markLine(marks, view, width)];
+function CloseUp({ app, width, height }: Props) {
+  const { edge, selection } = app.state.rewind;
+  const around = { start: selection[edge] - CLOSE_UP_SECONDS, end: selection[edge] + CLOSE_UP_SECONDS };
+  return (
+    <Panel
+      width={width}
+      height={height}
+      title={[bold(`Around the ${edge === 'start' ? 'in' : 'out'} point`)]}
+    >
+      <Picture
+        app={app}
+        width={width}
+        height={height}
+        draw={() => picture(app.state, around, width - 4, height - 3)}
+      />
+    </Panel>
+  );
 }
 
-function summary({ wave, selection, edge }: RewindView): Line {
-  const point = (name: string, which: keyof Span): Line => [
-    styled(which === edge ? 'onAccent' : 'plain', ` ${name} -${precise(wave.end - selection[which])} `),
-  ];
-  const length = [dim('length '), bold(precise(selection.end - selection.start))];
-  return joined([point('in', 'start'), point('out', 'end'), length], dim('  '));
+/** The inside of a panel, drawn again as the play head moves. */
+function Picture({ app, width, height, draw }: Props & { draw(): Line[] }) {
+  return (
+    <Box paddingX={1}>
+      <Ticker
+        width={width - 4}
+        height={height - 2}
+        stamp={() => Math.floor(playbackSeconds(app.state) * 10)}
+        draw={draw}
+      />
+    </Box>
+  );
 }
 
-function precise(seconds: number): string {
-  const tenths = Math.round(Math.max(0, seconds) * 10);
-  return `${formatDuration(tenths / 10)}.${tenths % 10}`;
+function Words({ app, width, height }: Props) {
+  const { rewind } = app.state;
+  return (
+    <Panel
+      width={width}
+      height={height}
+      title={[bold('What was said'), dim(' · not stored')]}
+      note={[dim(progressOf(rewind))]}
+      foot={findField(rewind, width)}
+      lines={spokenRows(rewind, width - 4, height - 2)}
+    />
+  );
+}
+
+function progressOf({ utterances, unreadSeconds, problem }: RewindView): string {
+  if (!problem && unreadSeconds) return `${formatDuration(Math.ceil(unreadSeconds))} still to read`;
+  return utterances ? count(utterances.length, 'utterance') : 'looking for speech…';
+}
+
+function findField(rewind: RewindView, width: number): Caption {
+  const { finding, query } = rewind;
+  if (!finding && !query) return {};
+  return {
+    left: [styled('strong', '/ '), ...(finding ? entryLine(finding, width >> 1) : [query])],
+    right: query.trim() ? [dim(`in ${count(matchesOf(rewind).lines.length, 'line')}`)] : [],
+  };
 }

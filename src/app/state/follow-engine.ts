@@ -1,9 +1,11 @@
+import { recalledNote } from '../../desktop/announce.ts';
 import type { Client } from '../../engine/client.ts';
 import type { EngineEvent } from '../../engine/events.ts';
 import type { Status } from '../../engine/status.ts';
 import type { Take } from '../../session/types.ts';
 import { App, type Host } from './app.ts';
 import { dismissEchoes, notify } from './notices.ts';
+import { rewindOf } from './rewind-view.ts';
 import { clamp } from './selectors.ts';
 import { initialState, NO_WAVE, type Size } from './state.ts';
 
@@ -55,6 +57,8 @@ function apply(app: App, event: EngineEvent): unknown {
     case 'notice':
       notify(app, event.level, event.message);
       return dismissEchoes(app);
+    case 'recalled':
+      return notify(app, 'warning', recalledNote(event));
     case 'clipboard':
       return app.host.copy(event.text);
   }
@@ -66,6 +70,7 @@ function setStatus(app: App, status: Status): void {
   if (status.state === 'paused') {
     app.timeline.load(NO_WAVE);
     app.close('rewind');
+    app.set({ rewind: rewindOf(NO_WAVE, 0, 0) });
   }
   if (status.state === 'paused' || !status.input.ok) app.meter.reset();
   // Saving moves a session that was opened in its saved folder.

@@ -1,4 +1,3 @@
-import type { Span } from '../../audio/format.ts';
 import type { Device } from '../../audio/sources/source.ts';
 import type { Settings } from '../../config/schema.ts';
 import type { SecretName } from '../../config/secrets.ts';
@@ -9,6 +8,7 @@ import type { Candidate, Machine } from '../../transcription/models/proposal.ts'
 import { type Entry, entryOf } from '../text/entry.ts';
 import type { Dialog } from './dialog.ts';
 import { EMPTY_LIBRARY, type LibraryView } from './library-view.ts';
+import { type RewindView, rewindOf } from './rewind-view.ts';
 
 export type ScreenName =
   'live' | 'rewind' | 'library' | 'search' | 'session' | 'inputs' | 'settings' | 'help' | 'messages';
@@ -37,14 +37,6 @@ export interface Playing {
   readonly segments: readonly Segment[];
   /** The segment being spoken. */
   readonly spoken: number;
-}
-
-export interface RewindView {
-  readonly wave: Waveform;
-  readonly selection: Span;
-  readonly edge: keyof Span;
-  /** Undefined while the engine is still looking for speech. */
-  readonly utterances?: readonly Span[];
 }
 
 export interface InputsView {
@@ -135,7 +127,7 @@ export function initialState(size: Size, status: Status, settings: Settings): St
     partials: {},
     progress: {},
     session: { ...NO_TAKES, title: '', readOnly: true },
-    rewind: { wave: NO_WAVE, selection: { start: 0, end: 0 }, edge: 'start' },
+    rewind: rewindOf(NO_WAVE, 0, 0),
     library: EMPTY_LIBRARY,
     inputs: { problems: [], selected: 0, marked: [], channels: [] },
     preferences: { selected: 0, filter: entryOf(''), filtering: false, secrets: {} },

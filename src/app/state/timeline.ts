@@ -8,6 +8,8 @@ export class Timeline {
   wave: Waveform = NO_WAVE;
   takeSeconds: number | null = null;
   countdownSeconds: number | null = null;
+  /** How far back the ring and the long memory reach. */
+  reachSeconds = 0;
   private levels: number[] = [];
 
   load(wave: Waveform): void {
@@ -19,6 +21,7 @@ export class Timeline {
   feed(event: EventBodies['levels']): boolean {
     this.takeSeconds = event.take_seconds;
     this.countdownSeconds = event.countdown_seconds;
+    this.reachSeconds = event.reach_seconds;
     const { start, end, step_seconds: step } = this.wave;
     const now = event.position_seconds;
     if (this.wave === NO_WAVE || now > end + 2 || now < end - 0.2) return false;

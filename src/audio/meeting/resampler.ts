@@ -44,6 +44,15 @@ export function createResampler(
   };
 }
 
+/** How many samples `createInterpolator`'s function reads on each side. */
+export const INTERPOLATOR_REACH = HALF_TAPS;
+
+/** Gives a function that reads audio at any place between its samples, to raise its rate. */
+export function createInterpolator(): (input: Float32Array, at: number) => number {
+  const kernel = sincKernel(HALF_TAPS, 1);
+  return (input, at) => sampleAt(input, at, kernel, HALF_TAPS);
+}
+
 function sampleAt(input: Float32Array, at: number, kernel: Float32Array, half: number): number {
   const whole = Math.floor(at) | 0;
   let tap = (((at - whole) * PHASES) | 0) * half * 2;

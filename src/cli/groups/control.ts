@@ -31,6 +31,11 @@ export const control: readonly CommandRow[] = [
     options: wait,
     load: () => import('../grab.ts'),
   },
+  {
+    usage: 'recall [seconds]',
+    summary: 'print what was said in the last seconds (default: the ring), and store nothing',
+    load: () => import('../recall.ts'),
+  },
   { usage: 'cancel', summary: 'drop the take in progress', load: () => import('../cancel.ts') },
   {
     usage: 'auto <on|off|toggle>',
@@ -48,7 +53,11 @@ export const control: readonly CommandRow[] = [
     summary: 'also record what the speakers play',
     load: () => import('../meeting.ts'),
   },
-  { usage: 'pause', summary: 'close the input and wipe the ring', load: () => import('../pause.ts') },
+  {
+    usage: 'pause',
+    summary: 'close the input and wipe what is in memory',
+    load: () => import('../pause.ts'),
+  },
   { usage: 'resume', summary: 'open the input again', load: () => import('../resume.ts') },
   {
     usage: 'save',

@@ -18,10 +18,15 @@ export const input = {
     },
   ),
   buffer_seconds: number(120, [1, 3600], 'How much of the past is held in memory.'),
+  memory_minutes: number(
+    0,
+    [0, 240],
+    'How much more of the past is held behind `buffer_seconds`, at speech quality and in memory only. An hour takes 115 MB, and twice that in a meeting.',
+  ),
   preroll_seconds: number(
     13,
     [0, 3600],
-    'How much of the past goes in front of a take, up to `buffer_seconds`.',
+    'How much of the past goes in front of a take, as far as memory reaches.',
   ),
   'levels.gain_db': number(0, [-40, 40], 'Gain applied to the input.'),
   'levels.high_pass_hz': number(0, [0, 1000], 'Cuts rumble below this frequency. 0 is off.'),

@@ -57,6 +57,12 @@ export class Capture {
     return timeline ? timeline.seconds(timeline.ring.end - timeline.ring.start) : 0;
   }
 
+  /** How far back the ring and the long memory reach. */
+  get reachSeconds(): number {
+    const { timeline } = this;
+    return timeline ? timeline.seconds(timeline.ring.end - timeline.start) : 0;
+  }
+
   /** One label a channel, when the channels are different people. */
   get speakers(): string[] | undefined {
     const { 'meeting.names': names, 'meeting.label_channels': labelled } = this.core.settings();
@@ -81,18 +87,19 @@ export class Capture {
     const settings = this.core.settings();
     const meeting = settings['meeting.enabled'] && !this.paused;
     if (levelsChanged) this.shaper.rebuild();
-    if (this.timeline) this.timeline.ring.capacityFrames = this.timeline.frames(settings.buffer_seconds);
+
     this.keep('near', this.paused ? undefined : inputSpec(settings), settings.input_channels);
     this.keep('far', meeting ? settings['meeting.system'] : undefined, []);
     if (meeting !== Boolean(this.mixer)) this.switchMeeting(meeting);
+    this.size();
     this.core.changed();
   }
 
-  /** Closes the inputs and wipes the ring. */
+  /** Closes the inputs and wipes the audio in memory. */
   pause(): void {
     this.paused = true;
     this.apply();
-    this.timeline?.ring.wipe();
+    this.timeline?.wipe();
     this.timeline = undefined;
     this.wakeListeners();
   }
@@ -105,6 +112,14 @@ export class Capture {
   resume(): void {
     this.paused = false;
     this.apply();
+  }
+
+  private size(): void {
+    const { timeline } = this;
+    if (!timeline) return;
+    const { buffer_seconds, memory_minutes } = this.core.settings();
+    timeline.ring.capacityFrames = timeline.frames(buffer_seconds);
+    timeline.remember(memory_minutes * 60, Boolean(this.speakers) && timeline.format.channels === 2);
   }
 
   private keep(side: Side, spec: string | undefined, channels: readonly string[]): void {
@@ -184,8 +199,9 @@ export class Capture {
       this.gaps = new GapFinder(format.sampleRate);
     }
     this.speakersChanged = false;
+    this.size();
     this.listeners.onBreak();
-    old?.ring.wipe();
+    old?.wipe();
     return this.timeline;
   }
 }

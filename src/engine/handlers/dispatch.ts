@@ -35,6 +35,7 @@ const NEED_AUDIO: readonly Command[] = [
   'grab',
   'cancel',
   'rewind',
+  'recall',
   'calibrate',
 ];
 

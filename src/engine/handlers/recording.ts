@@ -110,7 +110,7 @@ export function recordingHandlers(parts: Parts): Handlers<Names> {
         seconds === undefined
           ? timeline.before(end, core.settings().preroll_seconds || DEFAULTS.preroll_seconds)
           : end - timeline.frames(seconds);
-      return replyWhenKept(parts, recorder.keep('grab', timeline.ring.clip(from, end)), wait);
+      return replyWhenKept(parts, recorder.keep('grab', timeline.clip(from, end)), wait);
     },
     async cancel() {
       handsFree.reset();

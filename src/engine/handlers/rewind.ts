@@ -1,38 +1,38 @@
 import { openAudio } from '../../audio/file.ts';
 import type { Span } from '../../audio/format.ts';
-import { type Clip, monoOf } from '../../audio/ring.ts';
+import { monoOf } from '../../audio/ring.ts';
 import type { Timeline } from '../../audio/timeline.ts';
 import { EarshotError } from '../../support/errors.ts';
+import { isoTime } from '../../support/time.ts';
 import type { Parts } from '../parts.ts';
 import type { Track } from '../player.ts';
 import type { Waveform } from '../protocol.ts';
+import type { FrozenView } from '../recall/frozen-view.ts';
 import type { Peer } from '../socket/peer.ts';
 import type { Handlers } from '../socket/request.ts';
 import { replyWhenKept } from './take-reply.ts';
 
 type Names =
   | 'waveform'
+  | 'recall'
   | 'play'
   | 'toggle_playback'
   | 'stop_playback'
-  | `rewind${'' | '_utterances' | '_play' | '_keep' | '_close'}`;
-
-interface Frozen {
-  readonly timeline: Timeline;
-  readonly clip: Clip;
-}
+  | `rewind${'' | '_utterances' | '_read' | '_play' | '_keep' | '_close'}`;
 
 /** The ring is searched for speech in pieces, so that a long one costs no more memory. */
 const SEARCH_SECONDS = 30;
 const JOIN_SECONDS = 0.3;
+/** Heard before what is recalled, so that its first word is whole. */
+const LEAD_SECONDS = 2;
 
-/** Looking back and listening: the ring's waveform, a frozen view of it, and playback. */
+/** Looking back and listening: the ring's waveform, a frozen view of the past with its words, and playback. */
 export function rewindHandlers(parts: Parts): Handlers<Names> {
-  const { recorder, capture, player, bus, peers, speech } = parts;
-  const views = new Map<Peer, Frozen>();
+  const { core, recorder, capture, player, bus, peers, speech, recall } = parts;
+  const views = new Map<Peer, FrozenView>();
   const close = (peer: Peer) => {
     if (views.has(peer) && player.status?.file === null) void player.stop();
-    views.get(peer)?.clip.release();
+    views.get(peer)?.close();
     views.delete(peer);
   };
   const viewOf = (peer: Peer) => {
@@ -40,32 +40,52 @@ export function rewindHandlers(parts: Parts): Handlers<Names> {
     if (!view) throw new EarshotError('The rewind view is closed. Open it again.');
     return view;
   };
-  const cut = ({ timeline, clip }: Frozen, { start, end }: Span) =>
-    clip.clip(timeline.frames(start), timeline.frames(end));
   peers.onLeave(close);
-  bus.listen((event) => void (event.type === 'state' && capture.paused && [...views.keys()].forEach(close)));
+  bus.listen((event) => {
+    if (event.type !== 'state' || !capture.paused) return;
+    for (const peer of views.keys()) close(peer);
+    recall.wipe();
+  });
 
   return {
     waveform: () =>
       capture.timeline
-        ? waveformOf(parts, capture.timeline)
+        ? waveformOf(parts, capture.timeline, capture.timeline.ring.start)
         : { start: 0, end: 0, step_seconds: 0.1, levels_db: [], kept: [] },
     rewind(_args, peer) {
       const timeline = recorder.timeline();
       close(peer);
-      views.set(peer, { timeline, clip: timeline.ring.clip(0, Infinity) });
-      return waveformOf(parts, timeline);
+      views.set(peer, recall.open(timeline));
+      return waveformOf(parts, timeline, timeline.start);
+    },
+    rewind_read: ({ spans }, peer) => viewOf(peer).read(spans),
+    async recall({ seconds = core.settings().buffer_seconds, by }, peer) {
+      const view = recall.open(recorder.timeline(), seconds + LEAD_SECONDS);
+      const leave = () => view.close();
+      peer.socket.once('close', leave);
+      try {
+        const span = { start: Math.max(view.span.start, view.span.end - seconds), end: view.span.end };
+        const started_at = isoTime(view.timeline.timeAt(view.timeline.frames(span.start)));
+        while ((await view.read([span])).unread_seconds > 0);
+        const { text, segments, unclear, language } = view.text.transcriptOf(span);
+        const length = Math.round((span.end - span.start) * 1000) / 1000;
+        if (by !== undefined) core.emit('recalled', { by, seconds: length });
+        return { text, segments, unclear, language, started_at, seconds: length };
+      } finally {
+        peer.socket.off('close', leave);
+        view.close();
+      }
     },
     async rewind_utterances(_args, peer) {
       const { timeline, clip } = viewOf(peer);
       const { sampleRate } = timeline.format;
       const utterances: Span[] = [];
       for (
-        let start = timeline.seconds(clip.start);
+        let start = timeline.seconds(Math.max(clip.start, clip.end - timeline.ring.capacityFrames));
         start < timeline.seconds(clip.end);
         start += SEARCH_SECONDS
       ) {
-        const mono = monoOf(cut(viewOf(peer), { start, end: start + SEARCH_SECONDS }), timeline.format);
+        const mono = monoOf(viewOf(peer).cut({ start, end: start + SEARCH_SECONDS }), timeline.format);
         for (const span of await speech.findSpeech(mono, sampleRate)) {
           const joins = start + span.start - (utterances.at(-1)?.end ?? -Infinity) < JOIN_SECONDS;
           utterances.push({
@@ -79,7 +99,7 @@ export function rewindHandlers(parts: Parts): Handlers<Names> {
     rewind_play({ start, end }, peer) {
       const open: Track['open'] = async (from) => {
         const view = viewOf(peer);
-        const clip = cut(view, { start: from, end });
+        const clip = view.cut({ start: from, end });
         async function* chunks() {
           for (const piece of clip.pieces()) yield piece.slice();
         }
@@ -87,8 +107,15 @@ export function rewindHandlers(parts: Parts): Handlers<Names> {
       };
       return player.play({ file: null, open }, start);
     },
-    rewind_keep: (span, peer) =>
-      replyWhenKept(parts, recorder.keep('rewind', cut(viewOf(peer), span), viewOf(peer).timeline)),
+    rewind_keep(span, peer) {
+      const view = viewOf(peer);
+      const { timeline, text } = view;
+      const textOf = (from: number, to: number) => {
+        const own = { start: timeline.seconds(from), end: timeline.seconds(to) };
+        return text.gapsIn(own).length === 0 ? text.transcriptOf(own) : undefined;
+      };
+      return replyWhenKept(parts, recorder.keep('rewind', view.cut(span), timeline, textOf));
+    },
     rewind_close: (_args, peer) => close(peer),
     play: ({ file, offset = 0 }) => player.play({ file, open: (from) => openAudio(file, from) }, offset),
     toggle_playback: () => player.toggle(),
@@ -96,9 +123,9 @@ export function rewindHandlers(parts: Parts): Handlers<Names> {
   };
 }
 
-function waveformOf({ sessions }: Parts, timeline: Timeline): Waveform {
+function waveformOf({ sessions }: Parts, timeline: Timeline, from: number): Waveform {
   const { ring, stepFrames } = timeline;
-  const first = Math.ceil(ring.start / stepFrames);
+  const first = Math.ceil(from / stepFrames);
   const start = timeline.seconds(Math.min(ring.end, first * stepFrames));
   const kept = sessions.live.data.recordings.flatMap((take) => {
     if (take.timeline?.id !== timeline.id || take.status === 'recording') return [];

@@ -31,6 +31,8 @@ export class OpenTake {
   readonly file: TakeFile;
   /** It rolls over here. */
   readonly limit: number;
+  /** Its file can hold no more than this. */
+  readonly fileLimit: number;
   /** The position up to which it has the audio. */
   fed: number;
   /** The disk is refusing it. */
@@ -54,6 +56,7 @@ export class OpenTake {
     this.names = { session: session.data.session_id, take: this.number };
     this.fed = start;
     this.limit = start + Math.min(maxFrames(format), timeline.frames(settings['recording.max_minutes'] * 60));
+    this.fileLimit = start + maxFrames(format);
     this.file = new TakeFile(session, { id, filename }, format, {
       onWritten: (frames) => this.entry?.grow(frames),
       onTrouble: (error) => this.troubled(error),
@@ -106,8 +109,8 @@ export class OpenTake {
     if (!this.isStuck) await new Promise<void>((resolve) => this.stuckListeners.push(resolve));
   }
 
-  /** Takes the audio up to `position`, from the ring or from a frozen part of it. */
-  feed(position: number, from: Pick<Clip, 'clip'> = this.plan.timeline.ring): void {
+  /** Takes the audio up to `position`, from the timeline or from a frozen part of it. */
+  feed(position: number, from: Pick<Clip, 'clip'> = this.plan.timeline): void {
     if (position <= this.fed) return;
     const clip = from.clip(this.fed, position);
     this.fed = Math.max(this.fed, clip.end);

@@ -1,6 +1,7 @@
 import type { Clip } from '../../audio/ring.ts';
 import type { Timeline } from '../../audio/timeline.ts';
 import type { Session } from '../../session/store/session.ts';
+import type { Transcript } from '../../session/types.ts';
 import { EarshotError } from '../../support/errors.ts';
 import type { Queue } from '../../transcription/queue/queue.ts';
 import type { Capture } from '../capture/capture.ts';
@@ -124,14 +125,28 @@ export class Recorder {
     return this.track(take, take.drop(reason));
   }
 
-  /** A take of audio that is already there. */
-  keep(kind: 'grab' | 'rewind', clip: Clip, timeline = this.timeline()): Ended {
+  /** A take of audio that is already there, or several if one file cannot hold it. `textOf` gives text that is known. */
+  keep(
+    kind: 'grab' | 'rewind',
+    clip: Clip,
+    timeline = this.timeline(),
+    textOf?: (from: number, to: number) => Transcript | undefined,
+  ): Ended {
     try {
       if (clip.end === clip.start) throw new EarshotError('There is no audio in that span to keep.');
-      const take = this.open({ kind, start: clip.start, trigger: clip.end }, timeline);
-      take.feed(clip.end, clip);
       if (kind === 'grab') this.lastEnd = { timeline, position: clip.end };
-      return this.track(take, this.finish(take, clip.end));
+      let ended: Ended | undefined;
+      do {
+        const start = ended?.take.fed ?? clip.start;
+        const take = this.open({ kind, start, trigger: clip.end, continues: ended?.take }, timeline);
+        take.feed(Math.min(clip.end, take.fileLimit), clip);
+        if (take.entry) take.entry.known = textOf?.(start, take.fed);
+        ended = this.track(
+          take,
+          Promise.all([ended?.done, this.finish(take, take.fed)]).then(() => {}),
+        );
+      } while (ended.take.fed < clip.end);
+      return ended;
     } finally {
       clip.release();
     }

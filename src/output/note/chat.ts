@@ -51,7 +51,8 @@ export function openChat(settings: Settings, signal = new AbortController().sign
     const body = JSON.stringify({ model: settings['note.model'], messages, stream: false, ...local });
     const id = createHash('sha256').update(settings['note.url']).update(body).digest('hex');
     const reply = remembered.get(id) ?? (await send(body));
-    const value = read(reply);
+    // A small model may hand a transcript back as it came.
+    const value = reply.trim() === material.trim() && material.includes('\n') ? undefined : read(reply);
     if (value === undefined)
       throw new EarshotError(
         `The model gave no usable ${name}${reply ? '' : ': its reply was empty or cut off. Try another note.model, or a lower note.part_characters'}.`,

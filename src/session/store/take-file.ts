@@ -90,7 +90,7 @@ export class TakeFile {
   private async writeAll(): Promise<void> {
     await Promise.resolve();
     for (let clip = this.clips.shift(); clip; clip = this.clips.shift()) {
-      for (const piece of clip.pieces()) await this.write(piece);
+      for (const piece of clip.pieces()) if (!this.abandoned) await this.write(piece);
       clip.release();
       if ((this.wav?.frames ?? 0) - this.checkedAt > this.format.sampleRate) await this.rescueIfDeleted();
       if (this.wav) this.listeners.onWritten(this.wav.frames);

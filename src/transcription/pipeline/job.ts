@@ -90,8 +90,8 @@ async function transcribeTracks(
 }
 
 /** Counted from 1. */
-async function tracksOf({ file, growing, track }: Job): Promise<number[]> {
-  const length = growing ? 1 : await countTracks(file);
+async function tracksOf({ file, audio, growing, track }: Job): Promise<number[]> {
+  const length = growing || audio ? 1 : await countTracks(file);
   if (track === undefined) return Array.from({ length }, (_, at) => at + 1);
   if (track <= length) return [track];
   throw new EarshotError(

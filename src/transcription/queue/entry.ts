@@ -30,6 +30,8 @@ export class Entry {
   delayed = false;
   /** By the clock, so that a sleep counts. Undefined while the take grows. */
   finishedAtMs: number | undefined;
+  /** Its text, if recall has it. It then needs no provider. */
+  known: Transcript | undefined;
   readonly priority: Priority;
   readonly awaited = new AwaitedText();
   private readonly textBefore: string | undefined;
@@ -112,6 +114,12 @@ export class Entry {
     const foreign = before ? await overlappingTakes(before, take, () => true) : [];
     if (interruptions !== this.interruptions) return undefined;
 
+    if (this.known) {
+      const [undelivered, new_text] = [[...foreign, ...own], own].map((holders) =>
+        wordsOutside(take, this.known as Transcript, holders),
+      ) as [string, string];
+      return this.besideOthers({ ...this.known, new_text }, undelivered, own, foreign);
+    }
     const provider = settings['transcription.provider'];
     const checkpoint = this.checkpoint?.provider === provider ? this.checkpoint.state : undefined;
     const onCheckpoint = (state: unknown) => {

@@ -27,7 +27,8 @@ const MAX_REFUSALS = 40;
 export class Queue {
   readonly providers: Providers;
   private entries: Entry[] = [];
-  private readonly running = new Map<Priority, Entry>();
+  /** By lane. A take whose text is known waits in none. */
+  private readonly running = new Map<Priority | Entry, Entry>();
   private closed = false;
 
   constructor(private readonly owner: QueueOwner) {
@@ -90,8 +91,11 @@ export class Queue {
       const why = `${this.providers.primary.error} The take is kept: run \`earshot retry\` after that.`;
       for (const { awaited } of this.entries) awaited.disappoint(why);
     }
+    for (const entry of this.entries)
+      if (entry.known && entry.canStart && !this.running.has(entry))
+        void this.attempt(entry, undefined, this.owner.settings());
     for (const priority of Object.values(PRIORITY)) {
-      const next = this.entries.find((entry) => entry.priority === priority);
+      const next = this.entries.find((entry) => entry.priority === priority && !entry.known);
       if (usable && next?.canStart && !this.running.has(priority) && !this.isBehindOthers(next))
         void this.attempt(next, usable.health, usable.settings);
     }
@@ -111,23 +115,24 @@ export class Queue {
     return entry.delayed && this.entries.slice(0, this.entries.indexOf(entry)).some(isPiledUp);
   }
 
-  private async attempt(entry: Entry, health: Health, settings: Settings): Promise<void> {
+  private async attempt(entry: Entry, health: Health | undefined, settings: Settings): Promise<void> {
     const { owner } = this;
-    this.running.set(entry.priority, entry);
+    const lane = health ? entry.priority : entry;
+    this.running.set(lane, entry);
     try {
       const result = await entry.run(owner.speech, settings, owner.listenersFor(entry), owner.sessionBefore);
-      if (result) health.succeeded();
+      if (result) health?.succeeded();
       if (result && this.takeOut(entry)) owner.onTranscribed(entry, result);
     } catch (error) {
       this.failed(entry, health, error);
     }
-    this.running.delete(entry.priority);
+    this.running.delete(lane);
     this.advance();
   }
 
-  private failed(entry: Entry, health: Health, error: unknown): void {
+  private failed(entry: Entry, health: Health | undefined, error: unknown): void {
     const kind = error instanceof ProviderError ? error.kind : 'crash';
-    if (kind === 'setup' || kind === 'offline') health.failed(error);
+    if (kind === 'setup' || kind === 'offline') health?.failed(error);
     const rateLimited = error instanceof ProviderError && error.retryAfterSeconds !== undefined;
     const hopeless =
       kind === 'take' ||

@@ -18,6 +18,36 @@ export const GOOD = {
   action: '- Send the figures\n- Book a room',
 };
 
+/** As llama.cpp's server answered, with SmolLM2-135M-Instruct. */
+export const LLAMA_CPP = {
+  loading: {
+    status: 503,
+    headers: { 'retry-after': '0' },
+    body: { error: { message: 'Loading model', type: 'unavailable_error', code: 503 } },
+  },
+  tooLong: {
+    status: 400,
+    body: {
+      error: {
+        code: 400,
+        message: 'request (931 tokens) exceeds the available context size (512 tokens), try increasing it',
+        type: 'exceed_context_size_error',
+      },
+    },
+  },
+  cutOff: {
+    body: {
+      choices: [
+        {
+          finish_reason: 'length',
+          index: 0,
+          message: { role: 'assistant', content: 'There was a young woman named' },
+        },
+      ],
+    },
+  },
+} satisfies Record<string, MockReply>;
+
 /** An OpenAI-compatible chat endpoint that has one model, `mock`. A string from `answer` is the model's reply. */
 export async function mockChat(scope: Scope) {
   const chat = {

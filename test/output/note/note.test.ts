@@ -9,8 +9,7 @@ import { writeNote } from '../../../src/output/note/note.ts';
 import type { SessionData } from '../../../src/session/types.ts';
 import { printable } from '../../../src/support/text.ts';
 import { testScope } from '../../support/test-scope.ts';
-import { until } from '../../support/wait.ts';
-import { GOOD, mockChat } from './mock-chat.ts';
+import { type Asked, GOOD, LLAMA_CPP, mockChat } from './mock-chat.ts';
 
 const CALL = '[You] Shall we look at the budget?\n[Others] Yes. I will send the figures.';
 /** Replies are remembered by their request, so each test speaks its own words. */
@@ -62,9 +61,8 @@ async function setUp(overrides: Partial<Settings> = {}) {
 afterEach(() => vi.unstubAllEnvs());
 
 describe('a note', () => {
-  it('has front matter, summary, action items and transcript, from four requests at once', async () => {
+  it('has front matter, summary, action items and transcript', async () => {
     const { chat, write } = await setUp();
-    chat.answer = ({ kind }) => until('all four', () => chat.asked.length === 4 && GOOD[kind]);
     const { note, text, problem } = await write([CALL, 'And *one* more thing.']);
     expect(text.replace(/checksum: ".*"/, 'checksum')).toBe(`---
 title: "Budget: \\"final\\" review"
@@ -195,10 +193,31 @@ And \\*one\\* more thing.
   it('waits out a rate limit, and keeps the good answers beside a bad one', async () => {
     const { chat, write } = await setUp();
     const busy = { status: 429, headers: { 'retry-after': '0' }, body: '' };
-    chat.answer = ({ kind }) => (chat.asked.length <= 4 ? busy : kind === 'tags' ? '' : GOOD[kind]);
+    chat.answer = ({ kind }) => (chat.asked.length <= 2 ? busy : kind === 'tags' ? '' : GOOD[kind]);
     const { text, problem } = await write([fresh()]);
-    expect(problem).toMatch(/rest\. The model gave no usable tags\.$/);
+    expect(problem).toMatch(/rest\. The model gave no usable tags: its reply was empty/);
     expect(text).toContain(GOOD.summary);
+  });
+
+  it.each([
+    [
+      'is still loading',
+      ({ kind }: Asked, count: number) => (count === 1 ? LLAMA_CPP.loading : GOOD[kind]),
+      undefined,
+    ],
+    [
+      'has too small a context',
+      () => LLAMA_CPP.tooLong,
+      /exceeds the available context.*note\.part_characters/,
+    ],
+    ['is cut off', () => LLAMA_CPP.cutOff, /cut off/],
+    ['repeats the transcript', ({ material }: Asked) => material, /no usable summary/],
+  ])('copes with a llama.cpp that %s', async (_, answer, expected) => {
+    const { chat, write } = await setUp();
+    chat.answer = (asked) => answer(asked, chat.asked.length);
+    const { text, problem } = await write([`${CALL} ${fresh()}`]);
+    expect(problem).toEqual(expected && expect.stringMatching(expected));
+    expect(text.includes('## Summary')).toBe(!expected);
   });
 
   it('keeps the earlier summary when it is stopped or the model hangs', async () => {

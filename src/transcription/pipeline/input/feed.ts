@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream';
 import { type AudioFile, openAudio } from '../../../audio/file.ts';
 import { openWav } from '../../../audio/wav/reader.ts';
 import { EarshotError, reasonOf } from '../../../support/errors.ts';
@@ -50,6 +51,10 @@ export async function openFeed(
   signal: AbortSignal,
 ): Promise<AudioFile> {
   signal.addEventListener('abort', () => growth.changed.notify());
+  if (job.audio) {
+    const { format, pieces } = job.audio;
+    return { format, seconds: undefined, chunks: Readable.from(pieces), close: async () => {} };
+  }
   if (!job.growing) return openAudio(job.file, 0, track);
   const { layout, read, close } = await openWav(job.file).catch((error) => {
     throw new EarshotError(`Cannot read ${job.file}: ${reasonOf(error)}.`);
