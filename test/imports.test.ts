@@ -5,10 +5,10 @@ import { expect, test } from 'vitest';
 /** A folder may import from its own layer and from those below. Biome forbids cycles. */
 const LAYERS = [
   ['main.ts'],
-  ['app', 'cli', 'server'],
+  ['app', 'cli', 'server', 'mcp'],
   ['engine'],
   ['ingest'],
-  ['desktop', 'output', 'transcription'],
+  ['desktop', 'output', 'transcription', 'backup'],
   ['session'],
   ['audio'],
   ['config'],

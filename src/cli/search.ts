@@ -1,18 +1,22 @@
 import { shortId } from '../session/library/resolve.ts';
-import { type Match, search } from '../session/library/search.ts';
+import { openCatalogue } from '../session/search/catalogue.ts';
+import type { Filters } from '../session/search/filters.ts';
+import type { Match } from '../session/search/match.ts';
+import { search } from '../session/search/search.ts';
 import { EarshotError } from '../support/errors.ts';
 import { printable } from '../support/text.ts';
 import { formatDuration } from '../support/time.ts';
 import { type Call, print, warn } from './command.ts';
-import { liveSession, localTime, parseLimit, sessionsFor, summaryOf } from './library.ts';
+import { liveSession, localTime, parseLimit, summaryOf } from './library.ts';
+import { settingsFor } from './settings.ts';
 
-export async function run(call: Call<{ limit: string }>): Promise<void> {
+export async function run(call: Call<Filters & { limit: string }>): Promise<void> {
   const limit = parseLimit(call.options.limit);
   const typed = call.args.join(' ');
   if (!typed.trim()) throw new EarshotError('search expects some words to look for.', 'usage');
-  const sessions = await sessionsFor(call);
-  const { matches, more, titles } = await search(sessions, typed, { limit });
-  for (const { problem } of sessions) if (problem) warn(problem);
+  const catalogue = await openCatalogue(await settingsFor(call));
+  const { matches, more, titles } = await search(catalogue, typed, { ...call.options, limit });
+  catalogue.problems.forEach(warn);
   if (call.json) {
     const live = titles.length > 0 ? await liveSession() : undefined;
     return print(call, { matches, more, titles: titles.map((session) => summaryOf(session, live)) }, '');
@@ -32,9 +36,12 @@ export async function run(call: Call<{ limit: string }>): Promise<void> {
 
 function describe(found: Match): string {
   const { seconds, timestamp, title, before, match, after } = found;
-  const place = [`${nameOf(found)} at ${formatDuration(seconds)}`, localTime(timestamp), title].filter(
-    Boolean,
-  );
+  const place = [
+    `${nameOf(found)} at ${formatDuration(seconds)}`,
+    localTime(timestamp),
+    title,
+    found.near && '(near match)',
+  ].filter(Boolean);
   const marked = process.stdout.isTTY ? `\x1b[1;4m${printable(match)}\x1b[0m` : printable(match);
   return `${printable(place.join('  '))}\n  ${printable(before)}${marked}${printable(after)}`;
 }

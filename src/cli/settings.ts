@@ -6,7 +6,7 @@ import { rememberRoots } from '../session/library/roots.ts';
 import { type Call, warn } from './command.ts';
 
 /** The settings for a command that works without an engine. Faults in the file are warnings. */
-export async function settingsFor(call: Call): Promise<Settings> {
+export async function settingsFor(call: Pick<Call, 'overrides'>): Promise<Settings> {
   const { settings, problems, warnings } = await loadSettings(parseOverrides(call.overrides));
   [...problems, ...warnings].forEach(warn);
   return settings;

@@ -1,3 +1,4 @@
+import { forgetRemovedWords } from '../session/search/forget.ts';
 import type { Session } from '../session/store/session.ts';
 import type { Speech } from '../transcription/speech.ts';
 import type { Bus } from './bus.ts';
@@ -49,7 +50,10 @@ const PACING_SAMPLES = 2_000_000;
 /** Makes the engine's parts and joins them. Nothing is started. */
 export function createParts(given: Given, recovered: Session | undefined): Parts {
   const { core, peers, speech } = given;
-  const sessions = new OpenSessions(core, recovered, (session) => notes.wordsRemoved(session));
+  const sessions = new OpenSessions(core, recovered, (session) => {
+    void notes.wordsRemoved(session);
+    void forgetRemovedWords();
+  });
   const housekeeping = new Housekeeping(core, sessions, () => peers.terminals().length > 0);
   const player = new Player(core);
   const notes: Notes = new Notes(core, (session) => sessions.touch(session));

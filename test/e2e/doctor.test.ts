@@ -39,7 +39,7 @@ test('on a bare machine each failure has its fix, and nothing is downloaded or m
     settings: expect.stringMatching(/^failed.*preroll_seconds.*Correct it/),
     audio: expect.stringMatching(/^failed.*install pulseaudio-utils/s),
     model: expect.stringMatching(/^warning.*earshot models pull whisper-base/),
-    clipboard: expect.stringMatching(/^failed.*Install wl-clipboard/),
+    clipboard: expect.stringMatching(/^failed.*Run: .*wl-clipboard/),
     typing: expect.stringMatching(/^failed.*Install wtype.*cargo install eitype/s),
     vault: expect.stringMatching(/^failed.*Set obsidian.vault/),
     disk: expect.stringMatching(/^failed.*is not a folder.*sessions.temp_root/),

@@ -66,7 +66,7 @@ test('a language that is unknown, or that the model lacks, is refused when it is
   });
   expect(await set('language', 'zu')).toMatchObject({
     code: 2,
-    stderr: expect.stringContaining('Whisper does not know'),
+    stderr: expect.stringContaining('whisper-base does not know'),
   });
   expect((await set('languages', 'en-US, nb, German')).code).toBe(0);
   await set('provider', 'openai');

@@ -140,7 +140,7 @@ describeWith([...PIPEWIRE_TOOLS, 'ffmpeg'], 'meetings on PipeWire', () => {
     expect(JSON.stringify(await home.json('search', 'quokka'))).toContain(save_location);
 
     await engine.request('open', { dir: save_location });
-    await engine.request('retranscribe', { take: 1 });
+    await engine.request('retranscribe', { take: 1, force: true });
     const again = await engine.event('transcript', ({ audio }) => audio === saved);
     expect(heard(again.text, [garden, river], ['Ana', 'Ben'])).toEqual(['1,0', '0,1']);
 

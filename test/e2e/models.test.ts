@@ -128,7 +128,7 @@ test('a session is transcribed again from the CLI and the library, without corre
     values: { 'transcription.replacements': { boat: 'raft' }, 'transcription.copy_to_clipboard': true },
   });
   const app = Terminal.earshot(home);
-  await app.shows('LISTENING');
+  await app.shows('l library');
   app.press('l');
   await app.shows('My own words');
   app.press('down', 't');

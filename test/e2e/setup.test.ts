@@ -22,8 +22,10 @@ test('with no desktop it prints every target, and changes nothing', async () => 
   const { home, dir, tools } = homeWith();
   const { code, stdout } = await home.run('setup', '--set', 'global_hotkey=<super>+r');
   expect(code).toBe(0);
-  expect(stdout.match(/^### .*/gm)?.join('')).toBe('### systemd### hyprland### sway### i3### gnome### kde');
-  for (const key of ['SUPER, r,', 'Mod4+r', '<Super>r', 'Meta+R', 'start --preroll 0.5'])
+  expect(stdout.match(/^### .*/gm)?.join('')).toBe(
+    '### systemd### hyprland### sway### i3### gnome### kde### niri### cosmic',
+  );
+  for (const key of ['SUPER, r,', 'Mod4+r', '<Super>r', 'Super+r', 'talk start'])
     expect(stdout).toContain(key);
   expect([readdirSync(dir), tools.calls()]).toEqual([[], []]);
 });

@@ -126,14 +126,14 @@ describe('a saved session that is gone on with', () => {
     });
   });
 
-  test('holds a take in memory while its drive is away', async () => {
+  test('writes a take elsewhere while its drive is away, and brings it home', async () => {
     const { home, engine, dir } = await inSavedFolder();
     const { saved } = places(home.env);
     await rename(saved, `${saved}-away`);
-    await expect(engine.request('grab')).rejects.toThrow('held in memory');
+    expect(existsSync((await engine.request('grab')).audio ?? '')).toBe(true);
     expect(existsSync(saved)).toBe(false);
     await rename(`${saved}-away`, saved);
-    await engine.event('take_saved', ({ take }) => take === 2);
+    await until('the take to come home', () => existsSync(join(dir, 'recordings/002.wav')));
     expect(await readdir(join(dir, 'recordings'))).toEqual(['001.wav', '002.wav']);
   });
 

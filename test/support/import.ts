@@ -12,7 +12,10 @@ export async function importedState({ dir }: Home): Promise<Record<string, strin
   for (const name of Object.keys(saved).filter((one) => one.endsWith('session.json'))) {
     saved[name] = (await readFile(join(dir, 'saved', name), 'utf8')).replaceAll(dir, '');
   }
-  return { ...raw, ...saved };
+  // A manifest is named after its machine, and holds the times of its files.
+  return Object.fromEntries(
+    Object.entries({ ...raw, ...saved }).filter(([name]) => !name.includes('/.earshot/')),
+  );
 }
 
 /** Starts an import and kills it after a while. False when it had ended by then. */

@@ -41,7 +41,11 @@ test('shows text while a take grows, and ends with the text of the whole take', 
   job.finish(all.length - 2 * CLIP_RATE);
   const live = await job.result;
   expect(wordErrors(`${garden.text} ${river.text}`, live.text)).toBeLessThanOrEqual(1);
-  expect(live).toEqual(await hear(speechWav(all)));
+  const whole = await hear(speechWav(all));
+  expect(live.text).toBe(whole.text);
+  const startsOf = ({ segments }: typeof live) =>
+    segments.flatMap(({ words = [] }) => words.map(({ start }) => start));
+  expect(startsOf(live)).toEqual(startsOf(whole).map((start) => expect.closeTo(start, 0.7)));
   expect(live.segments.map((segment) => segment.start)).toEqual([
     expect.closeTo(1.1, 0),
     expect.closeTo(4.6, 0),

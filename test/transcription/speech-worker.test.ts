@@ -84,9 +84,9 @@ test('an aborted job, a bad file and a bad setting fail alone, each as its kind'
 test('a converted model runs on ONNX Runtime, and any other file on transcribe.cpp', async () => {
   const { hear, settings, log } = speechWorker(testScope());
   await hear(garden);
-  expect(log.at(-1)).toContain(hasGpu() ? 'runs on transcribe.cpp' : 'runs on ONNX Runtime');
+  expect(log.at(-2)).toContain(hasGpu() ? 'runs on transcribe.cpp' : 'runs on ONNX Runtime');
   await hear(garden, { settings: { ...settings, 'transcription.model': modelPath(TEST_MODEL) } });
-  expect(log.at(-1)).toContain('runs on transcribe.cpp');
+  expect(log.at(-2)).toContain('runs on transcribe.cpp');
 });
 
 test('transcribe.cpp takes over a file in the cache that ONNX Runtime cannot run', async () => {
@@ -98,5 +98,5 @@ test('transcribe.cpp takes over a file in the cache that ONNX Runtime cannot run
   writeFileSync(modelPath(TEST_MODEL), bytes);
   const { hear, log } = speechWorker(scope);
   expect(timesHeard((await hear(garden)).text, CLIPS.garden)).toBe(1);
-  expect(log.at(-1)).toContain('runs on transcribe.cpp');
+  expect(log.at(-2)).toContain('runs on transcribe.cpp');
 });

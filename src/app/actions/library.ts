@@ -26,17 +26,14 @@ export async function openLibrary(app: App): Promise<void> {
 }
 
 export async function loadLibrary(app: App): Promise<void> {
-  const [library, { prepareSearch }] = await Promise.all([
-    import('../../session/library/library.ts'),
-    import('../../session/library/search.ts'),
-  ]);
+  const library = await import('../../session/library/library.ts');
   const { sessions, problems } = await library.openLibrary(app.state.settings);
   const before = selectedSession(app.state);
   const same = sessions.findIndex(({ id }) => id === before?.id);
   const selected = same >= 0 ? same : clamp(app.state.library.selected, 0, sessions.length - 1);
   app.patch('library', { sessions, selected });
   for (const problem of problems) notify(app, 'warning', problem);
-  setImmediate(() => prepareSearch(sessions).then(() => loadSpace(app, sessions)));
+  setImmediate(() => loadSpace(app, sessions));
 }
 
 async function loadSpace(app: App, sessions: readonly LibrarySession[]): Promise<void> {

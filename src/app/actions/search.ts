@@ -1,16 +1,28 @@
+import { messageOf } from '../../support/errors.ts';
 import type { App } from '../state/app.ts';
+import { notify } from '../state/notices.ts';
 import { clamp } from '../state/selectors.ts';
 import { type Entry, entryOf, textOf } from '../text/entry.ts';
-import { loadLibrary, openSession } from './library.ts';
+import { openSession } from './library.ts';
 import { playFrom } from './playback.ts';
 
 const MAX_MATCHES = 100;
 
 export async function openSearch(app: App): Promise<void> {
-  app.patch('library', { query: entryOf(''), result: undefined, hit: 0 });
+  app.patch('library', { query: entryOf(''), result: undefined, hit: 0, catalogue: undefined });
   app.open('search');
-  await loadLibrary(app);
+  const { problems } = await loadCatalogue(app, false);
+  for (const problem of problems) notify(app, 'warning', problem);
+  // In a large library the first look passes over files that were edited in place long ago.
+  await loadCatalogue(app, true);
+}
+
+async function loadCatalogue(app: App, thorough: boolean) {
+  const { openCatalogue } = await import('../../session/search/catalogue.ts');
+  const catalogue = await openCatalogue(app.state.settings, { thorough });
+  app.patch('library', { catalogue });
   await runSearch(app);
+  return catalogue;
 }
 
 export async function typeQuery(app: App, query: Entry): Promise<void> {
@@ -27,12 +39,13 @@ export function selectHit(app: App, step: number): void {
 
 /** Opens the session of the chosen hit, and plays from the match. */
 export async function openHit(app: App): Promise<void> {
-  const { query, sessions } = app.state.library;
-  if (!sessions) await loadLibrary(app);
+  const { query } = app.state.library;
+  if (!app.state.library.catalogue) await loadCatalogue(app, false);
   if (app.state.library.result?.query !== textOf(query)) await runSearch(app);
-  const { result, hit, sessions: all } = app.state.library;
+  const { result, hit, catalogue } = app.state.library;
   const match = result?.matches[hit - result.titles.length];
-  const session = result?.titles[hit] ?? all?.find(({ dir }) => dir === match?.dir);
+  const session =
+    result?.titles[hit] ?? (await catalogue?.rows.find(({ dir }) => dir === match?.dir)?.load());
   if (!session) return;
   const take = session.takes.find((one) => one.take === match?.take);
   openSession(app, session, take);
@@ -42,10 +55,15 @@ export async function openHit(app: App): Promise<void> {
 async function runSearch(app: App): Promise<void> {
   const query = textOf(app.state.library.query);
   const isCurrent = () => textOf(app.state.library.query) === query;
-  const { search } = await import('../../session/library/search.ts');
-  const { sessions, result: shown } = app.state.library;
-  if (!sessions || !isCurrent()) return;
-  const result = await search(sessions, query, { limit: MAX_MATCHES });
+  const { search } = await import('../../session/search/search.ts');
+  const { catalogue, result: shown } = app.state.library;
+  if (!catalogue || !isCurrent()) return;
+  const result = await search(catalogue, query, { limit: MAX_MATCHES }).catch((error) => ({
+    matches: [],
+    more: false,
+    titles: [],
+    problem: messageOf(error),
+  }));
   if (!isCurrent()) return;
   app.patch('library', { result: { ...result, query }, ...(shown?.query === query ? {} : { hit: 0 }) });
 }

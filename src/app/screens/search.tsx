@@ -1,4 +1,4 @@
-import type { Match } from '../../session/library/search.ts';
+import type { Match } from '../../session/search/match.ts';
 import { formatDuration } from '../../support/time.ts';
 import { Lines } from '../components/lines.tsx';
 import { Panel } from '../components/panel.tsx';
@@ -26,7 +26,8 @@ export function Search({ app }: { readonly app: App }) {
         : [dim(` ${dateOf(one.created_at).slice(0, 10)}  `), bold(titleOf(one))];
     return first + index === hit ? highlighted(row, width) : row;
   });
-  const found = `${hits.length}${result?.more ? '+' : ''} found for “${result?.query}”`;
+  const near = result?.matches.filter((match) => match.near).length ?? 0;
+  const found = `${hits.length}${result?.more ? '+' : ''} found for “${result?.query}”${near > 0 ? `, ${near} near (≈)` : ''}`;
   return (
     <Panel
       width={columns}
@@ -53,7 +54,8 @@ function matchRow(match: Match, width: number): Line {
   const source = [
     dim(` ${match.timestamp.slice(0, 10)}  `),
     ...(width >= 70 ? fit([match.title || dim(titleOf(match))], Math.floor(width / 6)) : []),
-    dim(` ${`#${match.take}`.padStart(4)} ${formatDuration(match.seconds).padStart(5)}  `),
+    dim(` ${`#${match.take}`.padStart(4)} ${formatDuration(match.seconds).padStart(5)} `),
+    match.near ? dim('≈ ') : '  ',
   ];
   const room = Math.floor((width - widthOf(source)) / 3);
   const lead = tailOf(match.before, room);
@@ -66,8 +68,8 @@ function matchRow(match: Match, width: number): Line {
   ];
 }
 
-function whyEmpty({ sessions, result }: LibraryView): string {
-  if (!sessions) return 'Reading the library…';
-  if (result?.query.trim()) return 'Nothing was found.';
-  return 'Case and accents do not matter. "Quoted words" must be together.';
+function whyEmpty({ catalogue, result }: LibraryView): string {
+  if (!catalogue) return 'Reading the library…';
+  if (result?.query.trim()) return result.problem ?? 'Nothing was found.';
+  return 'Case and accents do not matter. "Quotes" mean exact. Try since:7d or speaker:You.';
 }

@@ -1,5 +1,6 @@
 import type { LibrarySession } from '../../session/library/library.ts';
-import type { SearchResult } from '../../session/library/search.ts';
+import type { Catalogue } from '../../session/search/catalogue.ts';
+import type { SearchResult } from '../../session/search/search.ts';
 import { type Entry, entryOf } from '../text/entry.ts';
 
 export interface LibraryView {
@@ -8,9 +9,11 @@ export interface LibraryView {
   readonly selected: number;
   /** What they take up on disk, in words. */
   readonly space?: string;
+  /** Undefined until search has read the library. */
+  readonly catalogue?: Catalogue;
   readonly query: Entry;
   /** With the query that it answers. */
-  readonly result?: SearchResult & { readonly query: string };
+  readonly result?: SearchResult & { readonly query: string; readonly problem?: string };
   /** Counts through the matching titles, then the matches. */
   readonly hit: number;
 }

@@ -65,12 +65,10 @@ export function linesOf(all: readonly RecalledWord[], wave: Span): SpokenLine[] 
       );
       const end = Math.min(word.end + MARGIN_SECONDS, after ? (word.end + after.start) / 2 : wave.end);
       if (!before || breaks(before, word, groups.at(-1)?.length ?? 0)) groups.push([]);
-      groups
-        .at(-1)
-        ?.push({
-          ...word,
-          audio: { start: Math.min(start, middleOf(word)), end: Math.max(end, middleOf(word)) },
-        });
+      groups.at(-1)?.push({
+        ...word,
+        audio: { start: Math.min(start, middleOf(word)), end: Math.max(end, middleOf(word)) },
+      });
     });
   }
   return groups

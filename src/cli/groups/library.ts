@@ -17,8 +17,13 @@ export const library: readonly CommandRow[] = [
   },
   {
     usage: 'search <words...>',
-    summary: 'find words in all transcripts, ignoring case and accents',
-    options: (command) => command.option('--limit <count>', 'the most matches to show', '50'),
+    summary: 'find words in all transcripts: exact matches first, then near ones',
+    options: (command) =>
+      command
+        .option('--limit <count>', 'the most matches to show', '50')
+        .option('--since <day>', 'from this day on: 2026-01-15, 2026-01, today, yesterday or 7d')
+        .option('--until <day>', 'up to and including this day')
+        .option('--speaker <name>', 'only what this speaker of a meeting said'),
     load: () => import('../search.ts'),
   },
   {

@@ -22,4 +22,11 @@ export const remote: readonly CommandRow[] = [
         .option('--auto-listen', 'record and transcribe whatever is said'),
     load: () => import('../serve.ts'),
   },
+  {
+    usage: 'mcp',
+    summary: 'let an assistant list, search and read sessions, over the Model Context Protocol on stdio',
+    options: (command) =>
+      command.option('--allow-recall', 'also let it read what was just said; each use is announced'),
+    load: () => import('../mcp.ts'),
+  },
 ];

@@ -1,8 +1,8 @@
 import * as z from 'zod/mini';
 import type { Settings } from '../../config/schema.ts';
 import { listImportedFiles } from '../../ingest/imported.ts';
-import { openLibrary } from '../../session/library/library.ts';
-import { search } from '../../session/library/search.ts';
+import { openCatalogue } from '../../session/search/catalogue.ts';
+import { search } from '../../session/search/search.ts';
 import { sendClip } from '../clip.ts';
 import { amount, optional, seconds, words } from '../fields.ts';
 import { HttpError } from '../http-error.ts';
@@ -24,6 +24,7 @@ const MATCH = z.object({
   before: z.string(),
   match: z.string(),
   after: z.string(),
+  near: z.boolean(),
 });
 
 export const libraryRoutes = [
@@ -50,11 +51,19 @@ export const libraryRoutes = [
     path: '/search',
     id: 'search',
     summary: 'Search every transcript.',
-    fields: { q: words.check(z.describe('Words, or a phrase in double quotes.')), limit },
+    fields: {
+      q: words.check(
+        z.describe(
+          'Words, or a phrase in double quotes, and the filters since:DAY, until:DAY and speaker:NAME.',
+        ),
+      ),
+      limit,
+    },
     reply: z.object({ matches: listOf(MATCH), more: z.boolean() }),
     async handle({ settings, fields }) {
-      const { sessions } = await openLibrary(settings());
-      const { matches, more } = await search(sessions, fields.q, { limit: fields.limit });
+      const { matches, more } = await search(await openCatalogue(settings()), fields.q, {
+        limit: fields.limit,
+      });
       return {
         matches: matches.map(({ audio, dir, ...match }) => ({ ...named(match.session, audio), ...match })),
         more,

@@ -43,13 +43,13 @@ export interface Listing {
   readonly problems: readonly string[];
 }
 
-/** By folder. There is no index on disk: a session is read again whenever its `session.json` has changed. */
+/** By folder. A session is read again whenever its `session.json` has changed. */
 const remembered = new Map<string, { readonly stamp: string; readonly session: LibrarySession }>();
 
 /** Every session, scratch and saved. Calling it again is cheap, and keeps the `takes` that did not change. */
 export async function openLibrary(settings: Settings): Promise<Listing> {
   const problems: string[] = [];
-  const dirs = [...(await foldersIn(await rootsOf(settings), problems)), ...(await spiltFolders(settings))];
+  const dirs = await libraryFolders(settings, problems);
   const found: LibrarySession[] = [];
   const breathe = breather();
   for (const dir of dirs) {
@@ -57,9 +57,21 @@ export async function openLibrary(settings: Settings): Promise<Listing> {
     if (session) found.push(session);
     await breathe();
   }
-  const rows = mergeTwins(found).map((session) => ({ session, time: Date.parse(session.created_at) || 0 }));
-  rows.sort((a, b) => b.time - a.time || (a.session.dir < b.session.dir ? 1 : -1));
-  return { sessions: rows.map(({ session }) => session), problems };
+  return { sessions: newestFirst(mergeTwins(found)), problems };
+}
+
+/** Every folder that may hold a session. Those that cannot be listed are added to `problems`. */
+export async function libraryFolders(settings: Settings, problems: string[]): Promise<string[]> {
+  return [...(await foldersIn(await rootsOf(settings), problems)), ...(await spiltFolders(settings))];
+}
+
+export function newestFirst<Row extends Pick<LibrarySession, 'created_at' | 'dir'>>(
+  rows: readonly Row[],
+): Row[] {
+  return rows
+    .map((row) => ({ row, time: Date.parse(row.created_at) || 0 }))
+    .sort((a, b) => b.time - a.time || (a.row.dir < b.row.dir ? 1 : -1))
+    .map(({ row }) => row);
 }
 
 /** The session in one folder, in the library or not. Undefined when the folder holds none. */

@@ -1,4 +1,5 @@
 // Deleted and pruned sessions wait here. Only files that Earshot wrote are moved in.
+
 import { randomBytes } from 'node:crypto';
 import { readFile, rename, rm, rmdir, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
@@ -17,6 +18,7 @@ import {
 import { isoTime } from '../../support/time.ts';
 import { DELETED, RECORDS, SCRATCH_NAME, takeNumberOf, UNDO } from '../layout.ts';
 import { rememberRoots, rootsOf } from '../library/roots.ts';
+import { forgetRemovedWords } from '../search/forget.ts';
 import { forgetUndo } from '../store/deletion.ts';
 import { Folder } from '../store/folder.ts';
 import { isRecordCopy } from '../store/records.ts';
@@ -88,6 +90,7 @@ export async function trashSession(dir: string, reason: TrashReason): Promise<st
     await removeEmptyFolders(dir);
     if (isEmpty) await destroy(target);
     else await logRemoval(`${dir}: ${reason}, and in the trash for ${TRASH_DAYS} days`);
+    if (!isEmpty) void forgetRemovedWords();
     return left.map((path) => join(dir, path));
   } catch (error) {
     throw new EarshotError(`Cannot delete ${dir}: ${reasonOf(error)}.`);

@@ -37,7 +37,7 @@ test("over SSH the text goes to the terminal's clipboard, even with a forwarded 
 
 test.each([
   [{}, /no desktop.*Start the engine from your desktop session/],
-  [{ WAYLAND_DISPLAY: 'none' }, /Install wl-clipboard/],
+  [{ WAYLAND_DISPLAY: 'none' }, /wl-copy is not installed\. Run: .*wl-clipboard/],
 ])('with %o and no TUI, the error has the fix', async (env, message) => {
   useEnv({ ...env, PATH: toolFolder([]).path });
   await expect(OUTPUTS.clipboard.deliver(delivery(TEXT), context())).rejects.toThrow(message);

@@ -4,9 +4,12 @@ import { toolFolder, useEnv } from '../../support/outputs.ts';
 
 test.each([
   [{ DISPLAY: ':9' }, ['xdotool', 'dotool', 'ydotool']],
-  [{ DISPLAY: ':9', WAYLAND_DISPLAY: 'w' }, ['wtype', 'eitype', 'dotool', 'ydotool']],
-  [{ WAYLAND_DISPLAY: 'w', XDG_CURRENT_DESKTOP: 'ubuntu:GNOME' }, ['eitype', 'dotool', 'ydotool']],
-  [{ WAYLAND_DISPLAY: 'w', XDG_CURRENT_DESKTOP: 'KDE' }, ['eitype', 'dotool', 'ydotool']],
+  [{ DISPLAY: ':9', WAYLAND_DISPLAY: 'w' }, ['wtype', 'eitype', 'dotool', 'ydotool', 'portal']],
+  [
+    { WAYLAND_DISPLAY: 'w', XDG_CURRENT_DESKTOP: 'ubuntu:GNOME' },
+    ['mutter', 'portal', 'eitype', 'dotool', 'ydotool'],
+  ],
+  [{ WAYLAND_DISPLAY: 'w', XDG_CURRENT_DESKTOP: 'KDE' }, ['portal', 'eitype', 'dotool', 'ydotool']],
 ])('the chain for %o is %o', (env, chain) => {
   useEnv(env);
   expect(driverChain({ 'typing.drivers': [] })).toEqual(chain);

@@ -1,5 +1,5 @@
 import { EarshotError } from '../../support/errors.ts';
-import { fold } from './fold.ts';
+import { fold } from '../library/fold.ts';
 
 /** A stretch of folded text. */
 export interface Found {
@@ -7,9 +7,17 @@ export interface Found {
   readonly end: number;
 }
 
+export interface Term {
+  /** Folded. */
+  readonly text: string;
+  readonly isQuoted: boolean;
+}
+
 /** Each method takes folded text, and finds only what ends past `from`. */
 export interface Query {
+  readonly terms: readonly Term[];
   holdsAll(text: string): boolean;
+  holdsQuoted(text: string): boolean;
   /** The words in order. Those within `gap` characters of the one before are passed over. */
   phrases(text: string, gap: number, from: number): Generator<Found>;
   /** The longest word, to stand for words that lie apart. */
@@ -28,13 +36,22 @@ export function compileQuery(typed: string): Query | undefined {
   // Between quotes are the odd parts. One left open counts too, since people search as they type.
   const terms = fold(typed)
     .split('"')
-    .flatMap((part, index) => (index % 2 ? [wordsOf(part)] : wordsOf(part).map((word) => [word])))
-    .filter((words) => words.length > 0);
-  const [longest, ...others] = terms.toSorted((a, b) => b.join('').length - a.join('').length).map(patternOf);
+    .flatMap((part, index) =>
+      (index % 2 ? [wordsOf(part)] : wordsOf(part).map((word) => [word])).map((words) => ({
+        words,
+        isQuoted: index % 2 === 1,
+      })),
+    )
+    .filter(({ words }) => words.length > 0)
+    .map(({ words, isQuoted }) => ({ words, isQuoted, text: words.join(' '), pattern: patternOf(words) }));
+  const byLength = terms.toSorted((a, b) => b.text.length - a.text.length);
+  const longest = byLength[0]?.pattern;
   if (!longest) return undefined;
-  const phrase = patternOf(terms.flat());
+  const phrase = patternOf(terms.flatMap(({ words }) => words));
   return {
-    holdsAll: (text) => text.search(longest) >= 0 && others.every((term) => text.search(term) >= 0),
+    terms,
+    holdsAll: (text) => byLength.every(({ pattern }) => text.search(pattern) >= 0),
+    holdsQuoted: (text) => terms.every(({ pattern, isQuoted }) => !isQuoted || text.search(pattern) >= 0),
     phrases: (text, gap, from) => occurrences(phrase, text, gap, from),
     keyWord: (text, from) => occurrences(longest, text, 0, from).next().value,
   };
