@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { writeSession } from '../../test/support/library.ts';
 import { CLIPS } from '../../test/support/speech.ts';
 import { Terminal } from '../../test/support/terminal.ts';
 import { homeWithFile, NO_SPEECH } from '../../test/support/tui.ts';
 import { keyToPaint, SIZE } from '../paint.ts';
 import { atMost, type Bench, median, percentile } from '../part.ts';
-import { writeSession } from '../../test/support/library.ts';
 
 /** The made-up sessions are old enough to be pruned. */
 const CONFIG = { ...NO_SPEECH, sessions: { auto_cleanup_days: 0 } };

@@ -121,7 +121,10 @@ test('rewind moves its points by time and by utterance, and keeps the span', asy
   await expect(`${await ui.shows('length 0:09.4')}\n`).toMatchFileSnapshot('screens/rewind.txt');
   ui.press('enter');
   await ui.shows('Transcript');
-  expect(ui.sent.slice(2)).toEqual([{ cmd: 'rewind_keep', start: 29.8, end: 39.2 }, { cmd: 'rewind_close' }]);
+  expect(ui.sent.slice(-2)).toEqual([
+    { cmd: 'rewind_keep', start: 29.8, end: 39.2 },
+    { cmd: 'rewind_close' },
+  ]);
 });
 
 test('calibrating proposes thresholds, and changes them only on a yes', async () => {

@@ -15,11 +15,11 @@ import { until } from '../support/wait.ts';
 const PATH = '/org/freedesktop/portal/desktop';
 const SESSION = `${PATH}/session/1/earshot`;
 const METHODS = {
-CreateSession: ['a{sv}', 'o'],
-SelectDevices: ['oa{sv}', 'o'],
-Start: ['osa{sv}', 'o'],
-BindShortcuts: ['oa(sa{sv})sa{sv}', 'o'],
-NotifyKeyboardKeycode: ['oa{sv}iu', ''],
+  CreateSession: ['a{sv}', 'o'],
+  SelectDevices: ['oa{sv}', 'o'],
+  Start: ['osa{sv}', 'o'],
+  BindShortcuts: ['oa(sa{sv})sa{sv}', 'o'],
+  NotifyKeyboardKeycode: ['oa{sv}iu', ''],
 };
 type Results = Parameters<typeof vardict>[0];
 
@@ -29,19 +29,23 @@ async function servePortal(results: Record<string, Results>) {
   bus.connection.on('error', () => {});
   testScope().defer(() => bus.connection.stream.destroy());
   const calls: Record<string, unknown[][]> = {};
-const face: Record<string, unknown> = { version: 2 };
-for (const member of Object.keys(METHODS))
-face[member] = (...args: { handle_token?: string }[]) => {
-calls[member] = [...(calls[member] ?? []), args];
-const token = args.find((arg) => arg?.handle_token)?.handle_token;
-if (!token) return null;
-const request = `${PATH}/request/1/${token}`;
-const given = vardict(results[member] ?? [['session_handle', 's', SESSION]]);
-bus.sendSignal(request, 'org.freedesktop.portal.Request', 'Response', 'ua{sv}', [0, given]);
-return request;
-};
-for (const name of ['RemoteDesktop', 'GlobalShortcuts'])
-bus.exportInterface(face, PATH, { name: `org.freedesktop.portal.${name}`, methods: METHODS, properties: { version: 'u' } });
+  const face: Record<string, unknown> = { version: 2 };
+  for (const member of Object.keys(METHODS))
+    face[member] = (...args: { handle_token?: string }[]) => {
+      calls[member] = [...(calls[member] ?? []), args];
+      const token = args.find((arg) => arg?.handle_token)?.handle_token;
+      if (!token) return null;
+      const request = `${PATH}/request/1/${token}`;
+      const given = vardict(results[member] ?? [['session_handle', 's', SESSION]]);
+      bus.sendSignal(request, 'org.freedesktop.portal.Request', 'Response', 'ua{sv}', [0, given]);
+      return request;
+    };
+  for (const name of ['RemoteDesktop', 'GlobalShortcuts'])
+    bus.exportInterface(face, PATH, {
+      name: `org.freedesktop.portal.${name}`,
+      methods: METHODS,
+      properties: { version: 'u' },
+    });
   await bus.requestName('org.freedesktop.portal.Desktop', 0);
   return { env, bus, calls };
 }

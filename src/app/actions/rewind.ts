@@ -138,9 +138,13 @@ function moveEdgeAmong(app: App, spans: readonly Span[], direction: number): voi
   const { selection, edge, view } = app.state.rewind;
   const border = direction < 0 ? view.start : view.end;
   const beyond = Math.abs(border - selection[edge]) > 0.01 ? border : border + direction * BLIND_STEP_SECONDS;
-  change(app, {
-    selection: withEdgeAt(app.state.rewind, neighbour(spans, selection, edge, direction)?.[edge] ?? beyond),
-  });
+  const next = neighbour(spans, selection, edge, direction);
+  const crosses =
+    next &&
+    (next.end <= selection.start + 0.01 || next.start >= selection.end - 0.01) &&
+    (edge === 'start') === direction > 0;
+  if (crosses) select(app, next);
+  else change(app, { selection: withEdgeAt(app.state.rewind, next?.[edge] ?? beyond) });
 }
 
 function neighbour(spans: readonly Span[], selection: Span, edge: keyof Span, direction: number) {

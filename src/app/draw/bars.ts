@@ -108,5 +108,5 @@ function hintOf(binding: Binding, state: State): Line | undefined {
   const word = typeof binding.hint === 'function' ? binding.hint(state) : binding.hint;
   if (!word || binding.unless?.(state)) return undefined;
   const [first = '', second = ''] = keyNames(binding);
-  return [styled('strong', /^[←↑[]$/.test(first) ? first + second : first), ` ${word}`];
+  return [styled('strong', binding.caps ?? (/^[←↑[]$/.test(first) ? first + second : first)), ` ${word}`];
 }

@@ -10,6 +10,8 @@ export interface Binding {
   readonly help: string;
   /** Its word in the footer, while it should be there. */
   readonly hint?: string | ((state: State) => string | false | null | undefined);
+  /** Its keys in the footer, where the first alone would mislead. */
+  readonly caps?: string;
   /** Why it does nothing now, if that is so. */
   unless?(state: State): string | false | undefined;
   run(app: App, key: string): unknown;

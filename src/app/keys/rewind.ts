@@ -47,6 +47,7 @@ export const REWIND: KeyGroup = {
     },
     {
       keys: ['b', 'w'],
+      caps: 'b w',
       help: 'Move the point by a word, back or on',
       hint: withText('word'),
       unless: withoutText,
@@ -54,6 +55,7 @@ export const REWIND: KeyGroup = {
     },
     {
       keys: ['-', '+'],
+      caps: '-+',
       help: 'Zoom out or in',
       hint: () => 'zoom',
       run: (app, key) => rewind.zoom(app, key === '-' ? 3 : 1 / 3),
