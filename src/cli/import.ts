@@ -8,7 +8,7 @@ import { formatDuration } from '../support/time.ts';
 import { parseChoice } from './arguments.ts';
 import { type Call, print, warn } from './command.ts';
 import { interruptible } from './interrupt.ts';
-import { localTime, table } from './library.ts';
+import { askEngine, localTime, table } from './library.ts';
 import { progressBar } from './progress.ts';
 import { settingsFor } from './settings.ts';
 
@@ -64,6 +64,7 @@ export async function run(call: Call<Options>): Promise<void> {
       'No mounted volume holds DJI files. Plug in the transmitter and mount it, or name a folder: `earshot import PATH`.',
     );
   }
+  if (settings['backup.auto'] && !dryRun) await askEngine('back_up');
   const summary = summaryOf(report);
   const mirror = report.copied > 0 && !dryRun ? `The raw copies are in ${places().raw}.` : '';
   print(call, report, [table(recordings.map(rowOf), [2]), summary, mirror].filter(Boolean).join('\n'));

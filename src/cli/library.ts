@@ -24,12 +24,17 @@ export function targetOf(call: Call): Promise<Target> {
 
 /** The id of the running engine's session. */
 export async function liveSession(): Promise<string | undefined> {
+  return (await askEngine('status'))?.session.id;
+}
+
+/** Undefined when none is running, or it does not answer. */
+export async function askEngine<Name extends 'status' | 'back_up'>(command: Name) {
   const client = await connectIfRunning().catch(() => undefined);
   const impatient = client && setTimeout(client.close, ENGINE_PATIENCE_MS);
-  const status = await client?.request('status').catch(() => undefined);
+  const result = await client?.request(command).catch(() => undefined);
   clearTimeout(impatient);
   client?.close();
-  return status?.session.id;
+  return result;
 }
 
 /** A session as `--json` gives it. */

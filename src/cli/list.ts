@@ -1,18 +1,11 @@
-import type { LibrarySession } from '../session/library/library.ts';
+import { backupStates } from '../backup/standing.ts';
+import { type LibrarySession, openLibrary } from '../session/library/library.ts';
 import { shortId } from '../session/library/resolve.ts';
 import { formatDuration } from '../support/time.ts';
 import { parseChoice } from './arguments.ts';
 import { type Call, print, warn } from './command.ts';
-import {
-  firstWords,
-  liveSession,
-  localTime,
-  parseLimit,
-  sessionsFor,
-  stateOf,
-  summaryOf,
-  table,
-} from './library.ts';
+import { firstWords, liveSession, localTime, parseLimit, stateOf, summaryOf, table } from './library.ts';
+import { settingsFor } from './settings.ts';
 
 type Order = (a: LibrarySession, b: LibrarySession) => number;
 
@@ -28,7 +21,13 @@ export async function run(call: Call<{ sort: string; reverse?: boolean; limit?: 
   const { sort, reverse, limit } = call.options;
   const order: Order = ORDERS[parseChoice(sort, ['date', 'title', 'length', 'takes'], '--sort')];
   const most = limit === undefined ? undefined : parseLimit(limit);
-  const [all, live] = await Promise.all([sessionsFor(call), liveSession()]);
+  const settings = await settingsFor(call);
+  const [{ sessions: all, problems }, live, backupOf] = await Promise.all([
+    openLibrary(settings),
+    liveSession(),
+    backupStates(settings),
+  ]);
+  problems.forEach(warn);
   const sorted = all.toSorted(order);
   const sessions = (reverse ? sorted.reverse() : sorted).slice(0, most);
   const rows = sessions.map((session) => [
@@ -37,13 +36,21 @@ export async function run(call: Call<{ sort: string; reverse?: boolean; limit?: 
     formatDuration(session.duration_seconds),
     String(session.takes.length),
     stateOf(session, live),
+    ...(backupOf ? [{ current: 'yes', behind: 'behind', none: 'no' }[backupOf(session)]] : []),
     session.title ?? quoted(firstWords(session.takes.find(({ text }) => text)?.text)),
   ]);
   const text =
     rows.length > 0
-      ? table([['ID', 'DATE', 'LENGTH', 'TAKES', 'STATE', 'TITLE'], ...rows], [2, 3])
+      ? table(
+          [['ID', 'DATE', 'LENGTH', 'TAKES', 'STATE', ...(backupOf ? ['BACKUP'] : []), 'TITLE'], ...rows],
+          [2, 3],
+        )
       : 'No sessions yet. Record with `earshot`, or bring some in with `earshot import`.';
-  print(call, { sessions: sessions.map((session) => summaryOf(session, live)) }, text);
+  print(
+    call,
+    { sessions: sessions.map((session) => ({ ...summaryOf(session, live), backup: backupOf?.(session) })) },
+    text,
+  );
   for (const { problem } of sessions) if (problem) warn(problem);
 }
 

@@ -7,6 +7,7 @@ const EXIT_CODES: Readonly<Record<ErrorCode, number>> = { failed: 1, usage: 2, n
 const INTERNAL: Readonly<Record<string, () => Promise<{ run(args: readonly string[]): Promise<void> }>>> = {
   __engine: () => import('../engine/child-engine.ts'),
   __speech: () => import('../transcription/worker/main.ts'),
+  __backup: () => import('../backup/child.ts'),
   __index: () => import('./reindex.ts'),
   __portaudio: () => import('../audio/sources/portaudio-child.ts'),
 };

@@ -1,4 +1,4 @@
-import type { InputStatus, ProviderStatus, RecorderState, Status } from '../engine/status.ts';
+import type { BackupStatus, InputStatus, ProviderStatus, RecorderState, Status } from '../engine/status.ts';
 import { count, formatBytes } from '../support/text.ts';
 import { formatDuration } from '../support/time.ts';
 
@@ -30,6 +30,7 @@ export function statusText(status: Status): string {
       'Session',
       `${session.title ? `${session.title}, ` : ''}${count(session.takes, 'take')}, ${saved}\n${status.session_dir}`,
     ],
+    ['Backup', status.backup && backupText(status.backup)],
     ['Disk', free !== null && `only ${formatBytes(free)} free`],
     ['Listeners', status.listeners.join(', ')],
     ...status.notices.map(({ message }) => ['Notice', message]),
@@ -50,6 +51,17 @@ export function statusLine(status: Status): string {
     queued > 0 && `${queued} queued`,
   ];
   return [stateText(status), ...troubles.filter(Boolean)].join(', ');
+}
+
+function backupText({ state, error, fraction, sessions, at }: BackupStatus): string {
+  const doing =
+    {
+      manual: 'on request',
+      current: 'up to date',
+      sending: `sending, ${Math.floor((fraction ?? 0) * 100)}%`,
+    }[state as string] ?? state;
+  const last = at ? `, last at ${at.slice(0, 16).replace('T', ' ')}` : '';
+  return `${doing}; ${count(sessions, 'session')} backed up${last}${error && state === 'offline' ? `\n${error}` : ''}`;
 }
 
 function stateText({ state, take }: Status): string {

@@ -73,7 +73,8 @@ function addressesMeantBy(key: string, value: unknown): SettingKey[] {
     'transcription.server_url': /server_|local|whisper/,
   };
   const named = ADDRESSES.find((address) => services[address as keyof typeof services]?.test(key));
-  if (!isAddress || /^(backup|server)\./.test(key)) return [];
+  if (!isAddress || key.startsWith('server.')) return [];
+  if (/^(backup|s3)/.test(key)) return [key.includes('sign') ? 'backup.presign_url' : 'backup.endpoint'];
   return named
     ? [named]
     : ADDRESSES.filter((address) => address.startsWith('transcription.')).sort(

@@ -3,6 +3,7 @@ import { EarshotError } from '../support/errors.ts';
 import { withoutPasswords } from '../support/text.ts';
 import type { Field } from './fields.ts';
 import { expandPath, places } from './places.ts';
+import { backup } from './sections/backup.ts';
 import { autoRecord, input, meeting, recording, sessions } from './sections/capture.ts';
 import { fieldRecorders } from './sections/field.ts';
 import { notes } from './sections/notes.ts';
@@ -22,6 +23,7 @@ export const GROUPS = {
   Meetings: meeting,
   Notes: notes,
   Sessions: sessions,
+  Backup: backup,
   Desktop: desktop,
   Import: fieldRecorders,
   Server: server,

@@ -9,6 +9,9 @@ export const SECRETS = {
   OPENAI_API_KEY: 'The key for the OpenAI-compatible transcription service.',
   EARSHOT_SUMMARY_KEY: 'The key for the chat endpoint that writes titles and summaries.',
   EARSHOT_TOKEN: 'The token of `earshot serve`, also sent to a ws:// input.',
+  AWS_ACCESS_KEY_ID: 'The id of the key for the backup store.',
+  AWS_SECRET_ACCESS_KEY: 'The secret of that key.',
+  EARSHOT_PRESIGN_KEY: 'The key for the presign service of `backup.presign_url`.',
 } as const;
 
 export type SecretName = keyof typeof SECRETS;

@@ -114,6 +114,7 @@ export async function startEngine(
   parts.hotkeys.start(dispatch);
   void compat.update();
   void parts.housekeeping.start();
+  parts.backup.restart();
 
   // Only opening an ALSA device, or stdin, tells whether it exists.
   const failure = /^(alsa:|-$)/i.test(overrides.input ?? '') && (await capture.tried()).near;

@@ -12,6 +12,7 @@ import { Player } from './player.ts';
 import { Recall } from './recall/recall.ts';
 import { HandsFree } from './recording/hands-free.ts';
 import { Recorder } from './recording/recorder.ts';
+import { AutoBackup } from './sessions/auto-backup.ts';
 import { Housekeeping } from './sessions/housekeeping.ts';
 import { OpenSessions } from './sessions/open-sessions.ts';
 import type { Peers } from './socket/peers.ts';
@@ -42,6 +43,7 @@ export interface Parts extends Given {
   readonly pause: Pause;
   readonly hotkeys: Hotkeys;
   readonly recall: Recall;
+  readonly backup: AutoBackup;
 }
 
 /** A source that can wait does so while this many samples wait for the disk. */
@@ -50,9 +52,13 @@ const PACING_SAMPLES = 2_000_000;
 /** Makes the engine's parts and joins them. Nothing is started. */
 export function createParts(given: Given, recovered: Session | undefined): Parts {
   const { core, peers, speech } = given;
-  const sessions = new OpenSessions(core, recovered, (session) => {
-    void notes.wordsRemoved(session);
-    void forgetRemovedWords();
+  const backup = new AutoBackup(core);
+  const sessions = new OpenSessions(core, recovered, {
+    onWordsRemoved(session) {
+      void notes.wordsRemoved(session);
+      void forgetRemovedWords();
+    },
+    onSynced: (session) => void backup.synced(session),
   });
   const housekeeping = new Housekeeping(core, sessions, () => peers.terminals().length > 0);
   const player = new Player(core);
@@ -111,6 +117,7 @@ export function createParts(given: Given, recovered: Session | undefined): Parts
     hotkeys: new Hotkeys(core, () => Boolean(recorder.dictation)),
     adoption,
     recall,
+    backup,
     sessions,
     housekeeping,
     deliveries,

@@ -84,7 +84,9 @@ export const COMMANDS = {
   delete: z.object({ take }),
   /** Undoes the latest `delete` or `retranscribe`. */
   undo: nothing,
-  /** Requeues failed takes, and tries the provider now. */
+  /** Saved sessions, or the store, were changed by another process. With `backup.auto`, all are looked at now. */
+  back_up: nothing,
+  /** Requeues failed takes, and tries the provider and the backup now. */
   retry: nothing,
   /** Writes the live session's note: title, tags, summary and transcript. */
   note: nothing,

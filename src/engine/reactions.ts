@@ -4,7 +4,7 @@ import type { Parts } from './parts.ts';
 
 /** Applies changed settings to the parts that do not simply read them as they go. */
 export function applySettings(
-  { core, capture, recorder, handsFree, texts, sessions, pause, housekeeping }: Parts,
+  { core, capture, recorder, handsFree, texts, sessions, pause, housekeeping, backup }: Parts,
   keys: readonly SettingKey[],
 ): void {
   const settings = core.settings();
@@ -12,6 +12,7 @@ export function applySettings(
   capture.apply({ levelsChanged: keys.some((key) => key.startsWith('levels.')) });
   if (keys.some(isConnectionSetting)) texts.queue.restart({ interrupt: true });
   else texts.queue.advance();
+  if (keys.some((key) => key.startsWith('backup.'))) backup.restart({ interrupt: true });
   if (keys.includes('pause_when_locked')) void pause.watchLock();
   if (keys.some((key) => key.startsWith('sessions.'))) {
     sessions.touch(sessions.live);

@@ -12,6 +12,7 @@ export async function shutDown(parts: Parts, discard: boolean): Promise<void> {
   settings.close();
   parts.housekeeping.close();
   parts.pause.close();
+  parts.backup.close();
   endLiveWork(parts, discard);
   capture.close();
   await Promise.all([parts.player.stop(), recorder.settled()]);

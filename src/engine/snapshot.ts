@@ -24,6 +24,7 @@ export function statusOf(parts: Parts, ending: boolean): Status {
     system: capture.system,
     provider: providerStatus(texts.queue.providers, settings),
     next_model: parts.adoption.progress,
+    backup: parts.backup.status,
     auto_record: settings['auto_record.enabled'],
     take: take
       ? { take: take.number, seconds: take.seconds, countdown_seconds: parts.handsFree.countdownSeconds }

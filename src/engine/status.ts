@@ -42,6 +42,16 @@ export interface PlaybackStatus {
   readonly paused: boolean;
 }
 
+export interface BackupStatus {
+  /** `manual` without `backup.auto`. `offline` mends itself; `stopped` needs the user; `incomplete` lacks some file. */
+  readonly state: 'manual' | 'waiting' | 'sending' | 'current' | 'incomplete' | 'offline' | 'stopped';
+  readonly error: string | null;
+  readonly fraction: number | null;
+  /** How many are in the store, and when a backup last left nothing behind. */
+  readonly sessions: number;
+  readonly at: string | null;
+}
+
 export type NoticeLevel = 'info' | 'warning' | 'error';
 
 export interface Notice {
@@ -78,6 +88,8 @@ export interface Status {
   readonly provider: ProviderStatus;
   /** Another model, while it is fetched and tried. */
   readonly next_model: AdoptionProgress | null;
+  /** Null when no store is set. */
+  readonly backup: BackupStatus | null;
   readonly auto_record: boolean;
   /** The take in progress. Its length includes the pre-roll. */
   readonly take: {

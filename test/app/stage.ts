@@ -43,6 +43,7 @@ export const STATUS: Status = {
     fallback: null,
   },
   next_model: null,
+  backup: null,
   auto_record: false,
   take: null,
   dictation: null,

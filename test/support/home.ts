@@ -14,7 +14,7 @@ export const MAIN = fileURLToPath(new URL('../../dist/main.js', import.meta.url)
 
 /** What would lead a test to the developer's own desktop, audio server or accounts. */
 const PERSONAL =
-  /^(DISPLAY|WAYLAND_DISPLAY|SWAYSOCK|TMUX.*|SSH_.*|PULSE_.*|PIPEWIRE_.*|JACK_.*|DBUS_.*|XDG_(?!CACHE).*|EARSHOT_.*|.*_API_KEY|CI|NO_COLOR|NODE_ENV)$/;
+  /^(DISPLAY|WAYLAND_DISPLAY|SWAYSOCK|TMUX.*|SSH_.*|PULSE_.*|PIPEWIRE_.*|JACK_.*|DBUS_.*|XDG_(?!CACHE).*|EARSHOT_.*|AWS_.*|.*_API_KEY|CI|NO_COLOR|NODE_ENV)$/;
 
 export interface Finished {
   readonly code: number;
@@ -41,6 +41,8 @@ export class Home {
       XDG_CONFIG_HOME: join(this.dir, 'xdg-config'),
       JACK_DEFAULT_SERVER: 'earshot-none',
       EARSHOT_HOME: this.dir,
+      AWS_CONFIG_FILE: join(this.dir, 'aws-config'),
+      AWS_SHARED_CREDENTIALS_FILE: join(this.dir, 'aws-credentials'),
       ...env,
     };
   }

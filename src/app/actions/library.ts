@@ -1,4 +1,6 @@
+import { backupStates, backupStays } from '../../backup/standing.ts';
 import type { LibrarySession } from '../../session/library/library.ts';
+import { shortId } from '../../session/library/resolve.ts';
 import type { Take } from '../../session/types.ts';
 import { count } from '../../support/text.ts';
 import type { App } from '../state/app.ts';
@@ -28,10 +30,11 @@ export async function openLibrary(app: App): Promise<void> {
 export async function loadLibrary(app: App): Promise<void> {
   const library = await import('../../session/library/library.ts');
   const { sessions, problems } = await library.openLibrary(app.state.settings);
+  const backupOf = await backupStates(app.state.settings);
   const before = selectedSession(app.state);
   const same = sessions.findIndex(({ id }) => id === before?.id);
   const selected = same >= 0 ? same : clamp(app.state.library.selected, 0, sessions.length - 1);
-  app.patch('library', { sessions, selected });
+  app.patch('library', { sessions, selected, backupOf });
   for (const problem of problems) notify(app, 'warning', problem);
   setImmediate(() => loadSpace(app, sessions));
 }
@@ -121,6 +124,7 @@ export function renameSession(app: App, session: LibrarySession): void {
   else {
     askForTitle(app, session.title, async (title) => {
       await (await loadManage()).renameSession(session, title, managing(app));
+      await app.request('back_up');
       await reload();
     });
   }
@@ -134,6 +138,7 @@ export function saveSession(app: App, session: LibrarySession): void {
       const saved = await (await loadManage()).saveFromLibrary(session, { title, to }, managing(app));
       notify(app, 'info', `Saved to ${saved.location}`);
       for (const warning of saved.warnings) notify(app, 'warning', warning);
+      await app.request('back_up');
       await reload();
     });
   }
@@ -141,7 +146,11 @@ export function saveSession(app: App, session: LibrarySession): void {
 
 export function deleteSession(app: App, session: LibrarySession): void {
   const saved = session.saved_dir ? ' The saved folder goes too.' : '';
-  const text = `It has ${count(session.takes.length, 'take')}.${saved} The trash keeps it for 30 days.`;
+  const backup =
+    (app.state.library.backupOf?.(session) ?? 'none') === 'none'
+      ? ''
+      : ` ${backupStays(shortId(session.id))}`;
+  const text = `It has ${count(session.takes.length, 'take')}.${saved} The trash keeps it for 30 days.${backup}`;
   confirm(app, `Delete “${titleOf(session)}”?`, text, 'Yes, delete it', async () => {
     const left = await (await loadManage()).deleteSession(session, managing(app));
     if (left.length > 0)

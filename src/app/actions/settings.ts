@@ -92,7 +92,8 @@ async function storeSecret(app: App, name: SecretName, value: string): Promise<v
   await writeSecret(name, value);
   await findSecrets(app);
   // The engine does not watch the file, and a provider that stopped for want of a key waits to be told.
-  if (!app.state.status.provider.ready) void attempt(app, () => app.request('retry'));
+  const { provider, backup } = app.state.status;
+  if (!provider.ready || backup?.state === 'stopped') void attempt(app, () => app.request('retry'));
 }
 
 async function findSecrets(app: App): Promise<void> {

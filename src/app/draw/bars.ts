@@ -1,4 +1,4 @@
-import type { ProviderStatus, Status } from '../../engine/status.ts';
+import type { BackupStatus, ProviderStatus, Status } from '../../engine/status.ts';
 import type { OutputName } from '../../output/output.ts';
 import { count } from '../../support/text.ts';
 import { type Binding, keyNames } from '../keys/binding.ts';
@@ -19,11 +19,12 @@ const GAP = styled('plain', '  ');
 
 /** The session, whether it is safe, and who else is listening. */
 export function headerLine({ status, demo }: State, width: number): Line {
-  const { session, listeners } = status;
+  const { session, listeners, backup } = status;
   const saved = session.sync_error ? red('✗ saved copy behind') : accent('✓ saved');
   const right = joined([
     listeners.length > 0 && [styled('onYellow', ` streaming to ${count(listeners.length, 'listener')} `)],
     session.takes > 0 && [dim(count(session.takes, 'take'))],
+    backup !== null && backupLine(backup, session.saved),
     session.saved || session.sync_error ? [saved] : session.takes > 0 && [bold('unsaved')],
   ]);
   const title = session.title ? bold(session.title) : dim(demo ? 'Demo' : titleOf(session));
@@ -78,6 +79,13 @@ export function footerLine(state: State, width: number): Line {
 export function progressBar(fraction: number, width: number): Line {
   const done = Math.round(Math.min(1, Math.max(0, fraction)) * width);
   return [accent('━'.repeat(done)), dim('─'.repeat(width - done))];
+}
+
+function backupLine({ state, fraction }: BackupStatus, isSaved: boolean): Line {
+  if (state === 'stopped' || state === 'incomplete') return [red(`✗ backup ${state}`)];
+  if (state === 'sending') return [dim(`backing up ${Math.floor((fraction ?? 0) * 100)}%`)];
+  if (state === 'offline') return [dim('backup offline')];
+  return state === 'current' && isSaved ? [accent('✓ backed up')] : [];
 }
 
 function taskLine(label: string, fraction: number): Line {

@@ -22,6 +22,8 @@ const STATES: Readonly<Record<LibrarySession['state'], readonly [string, Style]>
   unreadable: ['damaged', 'red'],
 };
 
+const BACKUPS = { current: '✓', behind: 'behind', none: '-' } as const;
+
 export function Library({ app }: { readonly app: App }) {
   const { state } = app;
   const { columns } = state.size;
@@ -38,7 +40,11 @@ export function Library({ app }: { readonly app: App }) {
     const row = sessionRow(state, session, width - 2);
     return first + index === selected ? highlighted(row, width - 2) : row;
   });
-  const heading = spread([dim(` ${'Date'.padEnd(18)}Title`)], [dim(' Takes   Length  State    ')], width - 2);
+  const heading = spread(
+    [dim(` ${'Date'.padEnd(18)}Title`)],
+    [dim(` Takes   Length  State    ${state.library.backupOf ? 'Backup  ' : ''}`)],
+    width - 2,
+  );
   const session = selectedSession(state);
   return (
     <Box flexDirection={beside ? 'row' : 'column'}>
@@ -69,11 +75,16 @@ export function Library({ app }: { readonly app: App }) {
 
 function sessionRow(state: State, session: LibrarySession, width: number): Line {
   const [word, style] = isLive(state, session) ? (['live', 'strong'] as const) : STATES[session.state];
+  const backup = state.library.backupOf?.(session);
   const words = session.takes.find((take) => take.text)?.text?.slice(0, width);
   const figures = ` ${String(session.takes.length).padStart(5)} ${formatDuration(session.duration_seconds).padStart(8)}  `;
   return spread(
     [dim(` ${dateOf(session.created_at)}  `), session.title || dim(words ?? titleOf(session))],
-    [figures, styled(style, word.padEnd(9))],
+    [
+      figures,
+      styled(style, word.padEnd(9)),
+      ...(backup ? [styled(backup === 'current' ? 'dim' : 'bold', BACKUPS[backup].padEnd(8))] : []),
+    ],
     width,
   );
 }

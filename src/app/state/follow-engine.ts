@@ -1,3 +1,4 @@
+import { backupStates } from '../../backup/standing.ts';
 import { recalledNote } from '../../desktop/announce.ts';
 import type { Client } from '../../engine/client.ts';
 import type { EngineEvent } from '../../engine/events.ts';
@@ -75,6 +76,8 @@ function setStatus(app: App, status: Status): void {
   if (status.state === 'paused' || !status.input.ok) app.meter.reset();
   // Saving moves a session that was opened in its saved folder.
   if (status.session.id === app.state.status.session.id) app.patch('live', { dir: status.session_dir });
+  if (status.backup?.at !== app.state.status.backup?.at && app.state.screens.includes('library'))
+    void backupStates(app.state.settings).then((backupOf) => app.patch('library', { backupOf }));
   app.set({ status, statusAt: performance.now() });
   dismissEchoes(app);
 }

@@ -1,3 +1,4 @@
+import type { BackupState } from '../../backup/standing.ts';
 import type { LibrarySession } from '../../session/library/library.ts';
 import type { Catalogue } from '../../session/search/catalogue.ts';
 import type { SearchResult } from '../../session/search/search.ts';
@@ -6,6 +7,8 @@ import { type Entry, entryOf } from '../text/entry.ts';
 export interface LibraryView {
   /** Undefined until they have been read once. */
   readonly sessions?: readonly LibrarySession[];
+  /** Undefined when no store is set. */
+  readonly backupOf?: (session: LibrarySession) => BackupState;
   readonly selected: number;
   /** What they take up on disk, in words. */
   readonly space?: string;

@@ -5,6 +5,7 @@ import { messageOf } from '../../support/errors.ts';
 import { count } from '../../support/text.ts';
 import { type Call, print } from '../command.ts';
 import { checkAudio } from './audio.ts';
+import { checkBackup } from './backup.ts';
 import { type Check, type Finding, failed, ok, type Patient, warning } from './check.ts';
 import { checkClipboard, checkEngine, checkHotkeys, checkNotifications, checkTyping } from './desktop.ts';
 import { checkDisk, checkJournal, checkVault } from './folders.ts';
@@ -31,6 +32,7 @@ const CHECKS: Readonly<Record<string, Check>> = {
   journal: checkJournal,
   notifications: checkNotifications,
   disk: checkDisk,
+  backup: checkBackup,
 };
 
 /** Changes nothing: it downloads no model, presses no key and leaves the clipboard alone. */

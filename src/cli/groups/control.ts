@@ -80,7 +80,7 @@ export const control: readonly CommandRow[] = [
   },
   {
     usage: 'retry',
-    summary: 'queue failed takes again, and try the provider now',
+    summary: 'queue failed takes again, and try the provider and the backup now',
     load: () => import('../retry.ts'),
   },
   {

@@ -4,6 +4,14 @@ const TARGET_HELP = `
 A target is a session, or a take as SESSION:NUMBER. A session is \`last\`, its id, its folder,
 or a part of its title or date. The default is \`last\`.`;
 
+const BACKUP_HELP = `
+  earshot backup [send SESSION...]      sends what is new or changed
+  earshot backup list                   the sessions in the store
+  earshot backup verify [SESSION...]    reads each object and checks it
+  earshot backup restore [SESSION...]   into the save folder; it replaces no file
+  earshot backup link SESSION[:TAKE]    an address of the transcript, or of a take's audio
+  earshot backup remove SESSION         deletes it from the store, for good`;
+
 export const library: readonly CommandRow[] = [
   {
     usage: 'list',
@@ -59,6 +67,17 @@ export const library: readonly CommandRow[] = [
     usage: 'trash [action] [session]',
     summary: 'deleted and pruned sessions, kept for 30 days: `list`, `restore SESSION` or `empty`',
     load: () => import('../trash.ts'),
+  },
+  {
+    usage: 'backup [action] [sessions...]',
+    summary: 'back the saved sessions up to S3; or `list`, `verify`, `restore`, `link` or `remove`',
+    options: (command) =>
+      command
+        .option('--dry-run', 'say what would be sent, restored or removed, and change nothing')
+        .option('--all', 'with restore: also deleted takes and earlier versions')
+        .option('--expires <time>', 'with link: how long it works, such as 90, 30m, 12h or 7d', '1h')
+        .addHelpText('after', BACKUP_HELP),
+    load: () => import('../backup/backup.ts'),
   },
   {
     usage: 'import [volumes...]',

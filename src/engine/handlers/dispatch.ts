@@ -61,6 +61,7 @@ export function createDispatch(
     ...takeHandlers(parts),
     ...settingsHandlers(parts),
     status: life.status,
+    back_up: () => parts.backup.restart(),
     bind_keys: () => parts.hotkeys.bind(),
     subscribe({ topics }, peer) {
       peer.topics = topics;

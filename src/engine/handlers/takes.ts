@@ -17,7 +17,15 @@ type Names = 'retranscribe' | 'redeliver' | 'outcomes' | 'edit' | 'delete' | 'un
 const OUTCOME_PATIENCE_MS = 6000;
 
 /** What can be done to a finished take of the live session. */
-export function takeHandlers({ core, bus, sessions, texts, deliveries, notes }: Parts): Handlers<Names> {
+export function takeHandlers({
+  core,
+  bus,
+  sessions,
+  texts,
+  deliveries,
+  notes,
+  backup,
+}: Parts): Handlers<Names> {
   const turn = inTurn();
   /** Each gives the number of its take. */
   let undos: (() => Promise<number>)[] = [];
@@ -129,6 +137,7 @@ export function takeHandlers({ core, bus, sessions, texts, deliveries, notes }: 
       }
       requeued += requeueFailed(sessions.live);
       texts.queue.restart({ interrupt: false });
+      backup.restart();
       return { requeued };
     },
   };

@@ -27,7 +27,7 @@ export class OpenSessions {
   constructor(
     private readonly core: Core,
     recovered: Session | undefined,
-    private readonly onWordsRemoved: (session: Session) => void,
+    private readonly listeners: Record<'onWordsRemoved' | 'onSynced', (session: Session) => void>,
   ) {
     this.live = this.hold(recovered ?? this.blank());
   }
@@ -137,7 +137,8 @@ export class OpenSessions {
     if (this.held.has(session)) return session;
     const upkeep = new Upkeep(this.core, session, {
       onCaughtUp: () => void (session !== this.live && !hasWork(session.data) && this.putAway(session)),
-      onWordsRemoved: () => this.onWordsRemoved(session),
+      onWordsRemoved: () => this.listeners.onWordsRemoved(session),
+      onSynced: () => this.listeners.onSynced(session),
     });
     this.held.set(session, upkeep);
     session.onChange = (numbers) => {

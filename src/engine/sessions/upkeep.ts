@@ -18,6 +18,7 @@ const POLL_MS = 60_000;
 interface Listeners {
   onCaughtUp(): void;
   onWordsRemoved(): void;
+  onSynced(): void;
 }
 
 /** Keeps one session's folder and its saved copy up to date, trying again for as long as either fails. */
@@ -81,6 +82,7 @@ export class Upkeep {
     for (const news of session.news.splice(0)) core.notices.holdAWhile(news, 'warning', news);
     if (session.removals !== this.removals) this.listeners.onWordsRemoved();
     this.removals = session.removals;
+    if (!this.syncError) this.listeners.onSynced();
     if (writeError) core.notices.hold(this.key('write'), 'error', `${writeError} Earshot keeps trying.`);
     else core.notices.clear(this.key('write'));
     if (this.syncError) core.notices.hold(this.key('sync'), 'error', this.syncError);

@@ -4,6 +4,7 @@ import type { Settings } from '../../config/schema.ts';
 import { fold } from '../library/fold.ts';
 import { type LibrarySession, libraryFolders, newestFirst, sessionAt } from '../library/library.ts';
 import { breather } from '../library/read-quickly.ts';
+import { fileStamp, folderStamp } from '../library/stamps.ts';
 import { mergeTwins } from '../library/twins.ts';
 import {
   readIndex,
@@ -13,7 +14,6 @@ import {
   type StoredRow,
   writeIndex,
 } from './index-file.ts';
-import { fileStamp, folderStamp } from './stamps.ts';
 import { IndexBuilder, type WordIndex } from './word-index.ts';
 
 /** A session, and where its takes are in an index. */

@@ -226,7 +226,7 @@ async function replace(temporary: string, file: string, seen: Stats): Promise<bo
 }
 
 /** False when a file has appeared there. A link cannot replace one, but not every file system has links. */
-async function create(temporary: string, file: string): Promise<boolean> {
+export async function create(temporary: string, file: string): Promise<boolean> {
   const failure = await link(temporary, file).catch((error) => error);
   if (failure && (errnoOf(failure) === 'EEXIST' || (await exists(file)))) return false;
   await (failure ? rename(temporary, file) : unlink(temporary));
