@@ -4,6 +4,7 @@ import { reasonOf } from '../support/errors.ts';
 import { download } from './download.ts';
 import { StoreError } from './errors.ts';
 import { Ledger } from './ledger.ts';
+import { EARLIER, RECORD } from './names.ts';
 import type { RemoteSession } from './remote.ts';
 import type { Bucket } from './s3/bucket.ts';
 import { readStanding, writeStanding } from './standing.ts';
@@ -70,7 +71,9 @@ export async function verify(
         (!(await bucket.describe(object.key))?.sha256 || got.etag === own.entry.etag);
       if (got.verdict === 'unchecked' && !own) result.unchecked++;
       if (got.verdict !== 'damaged' && !isAltered) return;
-      result.problems.push(`${object.key} does not match its checksum.`);
+      // A damaged object that has been replaced lies among the earlier versions.
+      const isEarlier = object.key.startsWith(`${id}/${EARLIER}`);
+      (isEarlier ? result.warnings : result.problems).push(`${object.key} does not match its checksum.`);
       if (own) await ledger.note('sent', own.path, { ...own.entry, etag: got.etag, sha256: '', stamp: '' });
     });
     for (const [key, { path }] of sent) {
@@ -79,7 +82,10 @@ export async function verify(
     }
     for (const take of takes)
       if (!take.audio_removed && !files.has(audioPath(take)) && !sent.has(`${id}/${audioPath(take)}`))
-        result.problems.push(`${id}/${audioPath(take)} is missing, so take ${take.take} has no audio there.`);
+        // Where this machine sent the session, the user had removed that file before.
+        (ledger.tables.sent.has(RECORD) ? result.warnings : result.problems).push(
+          `${id}/${audioPath(take)} is missing, so take ${take.take} has no audio there.`,
+        );
     if (!isWhole && result.problems.length === known)
       result.warnings.push(`${id} has no session.json yet: its backup has not finished.`);
     if (result.problems.length > known && id in standing.sessions) standing.sessions[id] = '';

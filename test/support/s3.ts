@@ -22,6 +22,8 @@ import { Home } from './home.ts';
 import { endProcess, type Scope } from './scope.ts';
 import { until } from './wait.ts';
 
+process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = 'true';
+
 export const S3_TOOLS = ['weed'];
 export const S3_KEYS = { AWS_ACCESS_KEY_ID: 'test-key-id', AWS_SECRET_ACCESS_KEY: 'test-key-secret' };
 export const BUCKET = 'earshot';
