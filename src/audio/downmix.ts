@@ -19,24 +19,32 @@ export function createDownmix({
   const kept = 1 - STEP_SECONDS / MEMORY_SECONDS;
   // Each channel is compared with the sum of those before it.
   const lanes = Array.from({ length: channels }, () => ({ sign: 1, product: 0, own: 0, others: 0 }));
+  const sums = new Float64Array(step);
   let frames = 0;
   return (samples) => {
     const mono = new Float32Array(samples.length / channels);
-    for (let frame = 0, index = 0; frame < mono.length; frame++) {
-      let sum = 0;
-      for (const lane of lanes) {
-        const sample = samples[index++] as number;
-        lane.product += sample * sum;
-        lane.own += sample * sample;
-        lane.others += sum * sum;
-        sum += lane.sign * sample;
+    for (let from = 0, count = 0; from < mono.length; from += count) {
+      count = Math.min(mono.length - from, step - (frames % step));
+      sums.fill(0);
+      for (const [channel, lane] of lanes.entries()) {
+        let { product, own, others } = lane;
+        for (let at = 0, index = from * channels + channel; at < count; at++, index += channels) {
+          const sample = samples[index] as number;
+          const sum = sums[at] as number;
+          product += sample * sum;
+          own += sample * sample;
+          others += sum * sum;
+          sums[at] = sum + lane.sign * sample;
+        }
+        Object.assign(lane, { product, own, others });
       }
-      mono[frame] = sum / channels;
-      if (++frames % step !== 0) continue;
+      for (let at = 0; at < count; at++) mono[from + at] = (sums[at] as number) / channels;
+      frames += count;
+      if (frames % step !== 0) continue;
       for (const lane of lanes) {
         if (lane.sign * lane.product < -OPPOSED * Math.sqrt(lane.own * lane.others)) lane.sign *= -1;
         const scale = Number.isFinite(lane.own + lane.others) ? kept : 0;
-        for (const sums of ['product', 'own', 'others'] as const) lane[sums] = lane[sums] * scale || 0;
+        for (const name of ['product', 'own', 'others'] as const) lane[name] = lane[name] * scale || 0;
       }
     }
     return mono;

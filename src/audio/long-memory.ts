@@ -6,6 +6,10 @@ import type { Clip } from './ring.ts';
 /** What speech models hear. In 16 bits it takes 115 MB an hour. */
 const RATE = 16_000;
 const FULL_SCALE = 32_767;
+/** A short filter, since it runs all day. It is flat to 5 kHz, above which speech has little. */
+const HALF_TAPS = 5;
+/** Blocks are cut from slabs of this many, because small allocations among short-lived ones waste a fifth of the memory. */
+const SLAB_BLOCKS = 60;
 
 /** One second: the microphone, and in a meeting the far side. */
 type Block = Int16Array[];
@@ -18,6 +22,7 @@ export class LongMemory {
   /** Blocks that have left, and are overwritten once no clip can read them. */
   private readonly left: Block[] = [];
   private clips = 0;
+  private slab = new Int16Array();
   private readonly rate: number;
   /** Samples written, at `rate`. */
   private written = 0;
@@ -54,7 +59,7 @@ export class LongMemory {
       : [this.downmix(samples)];
     // They begin together, so that they stay in step.
     if (this.resamplers.length !== sides.length)
-      this.resamplers = sides.map(() => createResampler(format.sampleRate, rate));
+      this.resamplers = sides.map(() => createResampler(format.sampleRate, rate, HALF_TAPS));
     const lanes = this.resamplers.map((resample, lane) => resample(sides[lane] as Float32Array, 0));
     const length = lanes[0]?.length ?? 0;
     for (let done = 0; done < length; ) {
@@ -62,12 +67,8 @@ export class LongMemory {
       const count = Math.min(length - done, rate - offset);
       const block = this.blockAt(Math.floor(this.written / rate));
       lanes.forEach((lane, index) => {
-        block[index] ??= new Int16Array(rate);
-        const target = block[index];
-        for (let at = 0; at < count; at++) {
-          const sample = lane[done + at] as number;
-          target[offset + at] = Math.round(Math.max(-1, Math.min(1, sample)) * FULL_SCALE);
-        }
+        block[index] ??= this.newLane();
+        quantize(lane.subarray(done, done + count), block[index].subarray(offset));
       });
       done += count;
       this.written += count;
@@ -107,6 +108,13 @@ export class LongMemory {
     this.overwrite();
     this.blocks.set(second, block);
     return block;
+  }
+
+  private newLane(): Int16Array {
+    if (this.slab.length === 0) this.slab = new Int16Array(this.rate * SLAB_BLOCKS);
+    const lane = this.slab.subarray(0, this.rate);
+    this.slab = this.slab.subarray(this.rate);
+    return lane;
   }
 
   private overwrite(): void {
@@ -170,4 +178,11 @@ interface Held {
   readonly blocks: ReadonlyMap<number, Block>;
   readonly format: AudioFormat;
   readonly isApart: boolean;
+}
+
+function quantize(samples: Float32Array, into: Int16Array): void {
+  for (let at = 0; at < samples.length; at++) {
+    const sample = samples[at] as number;
+    into[at] = (sample > 1 ? 1 : sample < -1 ? -1 : sample) * FULL_SCALE;
+  }
 }

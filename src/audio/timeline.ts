@@ -11,6 +11,8 @@ export const STEPS_A_SECOND = 10;
 
 /** The longest ring and the longest memory. Its pages cost nothing until they are written. */
 const HISTORY_STEPS = (3600 + 240 * 60 + 2) * STEPS_A_SECOND;
+/** The long memory is fed this seldom, which costs less. The shortest ring still holds it. */
+const MEMORY_STEPS = 8;
 const MAX_GAPS = 1000;
 
 /** One run of capture in one format: its ring, its levels, and how its positions map to the clock. */
@@ -21,6 +23,8 @@ export class Timeline {
   steps = 0;
   private gaps: Gap[] = [];
   private memory: LongMemory | undefined;
+  /** The position up to which the long memory has the audio. */
+  private remembered = 0;
   private history = new Float32Array(HISTORY_STEPS);
   private readonly meter: Meter;
   private arrivedAtMs = Date.now();
@@ -43,16 +47,14 @@ export class Timeline {
   /** Holds so many seconds behind the ring. With `isApart` its two channels are two people. */
   remember(seconds: number, isApart: boolean): void {
     const { ring } = this;
+    this.feedMemory();
     if (seconds === 0) this.memory?.wipe();
-    const isNew = !this.memory;
+    if (!this.memory) this.remembered = ring.start;
     this.memory = seconds > 0 ? (this.memory ?? new LongMemory(this.format, ring.start, 0)) : undefined;
     if (!this.memory) return;
     this.memory.capacitySeconds = seconds + this.seconds(ring.capacityFrames);
     this.memory.expect(this.format, isApart);
-    if (!isNew) return;
-    const past = ring.clip(ring.start, ring.end);
-    for (const piece of past.pieces()) this.memory.write(piece);
-    past.release();
+    this.feedMemory();
   }
 
   /** As much of the span as is held. What has left the ring is of speech quality. */
@@ -87,7 +89,7 @@ export class Timeline {
       );
       done += piece.length;
       this.ring.write(piece);
-      this.memory?.write(piece);
+      if (this.ring.end - this.remembered >= this.stepFrames * MEMORY_STEPS) this.feedMemory();
       this.meter.add(piece);
       onAdvance(this.meter.frames === this.stepFrames ? this.endStep() : undefined);
     }
@@ -137,8 +139,15 @@ export class Timeline {
   /** The same timeline with another number of channels. The past, mixed down, fills the first `filled` of them. */
   withChannels(channels: number, filled: number): Timeline {
     const { ring, format } = this;
+    this.feedMemory();
     const next = new Timeline({ ...format, channels }, this.seconds(ring.capacityFrames), this.id);
-    Object.assign(next, { steps: this.steps, gaps: this.gaps, history: this.history, memory: this.memory });
+    Object.assign(next, {
+      steps: this.steps,
+      gaps: this.gaps,
+      history: this.history,
+      memory: this.memory,
+      remembered: this.remembered,
+    });
     this.memory = undefined;
     Object.assign(next.ring, { start: ring.start, end: ring.start });
     next.meter.frames = this.meter.frames;
@@ -155,6 +164,14 @@ export class Timeline {
     }
     past.release();
     return next;
+  }
+
+  private feedMemory(): void {
+    if (!this.memory) return;
+    const fresh = this.ring.clip(this.remembered, Infinity);
+    for (const piece of fresh.pieces()) this.memory.write(piece);
+    fresh.release();
+    this.remembered = fresh.end;
   }
 
   private endStep(): number {

@@ -8,9 +8,10 @@ import { formatDuration } from '../support/time.ts';
 import { parseChoice } from './arguments.ts';
 import { type Call, print, warn } from './command.ts';
 import { interruptible } from './interrupt.ts';
-import { askEngine, localTime, table } from './library.ts';
+import { askEngine, localTime } from './library.ts';
 import { progressBar } from './progress.ts';
 import { settingsFor } from './settings.ts';
+import { table } from './table.ts';
 
 interface Options {
   readonly variant: string;

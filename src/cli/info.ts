@@ -8,8 +8,9 @@ import { messageOf } from '../support/errors.ts';
 import { count, formatBytes } from '../support/text.ts';
 import { formatDuration } from '../support/time.ts';
 import { type Call, print, warn } from './command.ts';
-import { firstWords, liveSession, localTime, stateOf, summaryOf, table, targetOf } from './library.ts';
+import { firstWords, liveSession, localTime, stateOf, summaryOf, targetOf } from './library.ts';
 import { progressBar } from './progress.ts';
+import { table } from './table.ts';
 
 interface AudioFacts extends Measurement {
   readonly audio: string;

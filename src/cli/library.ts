@@ -1,9 +1,7 @@
-import stringWidth from 'string-width';
 import { connectIfRunning } from '../engine/client.ts';
 import { type LibrarySession, openLibrary } from '../session/library/library.ts';
 import { resolveTarget, type Target } from '../session/library/resolve.ts';
 import { EarshotError } from '../support/errors.ts';
-import { printable } from '../support/text.ts';
 import { isoTime } from '../support/time.ts';
 import { type Call, warn } from './command.ts';
 import { settingsFor } from './settings.ts';
@@ -59,20 +57,6 @@ export function firstWords(text = ''): string {
         .join('')
         .replace(/ \S{0,12}$/, '')}…`
     : characters.join('');
-}
-
-/** Aligned columns. Those named in `numeric` are set to the right. */
-export function table(rows: readonly (readonly string[])[], numeric: readonly number[] = []): string {
-  const cells = rows.map((row) => row.map((cell) => printable(cell)));
-  const last = (cells[0]?.length ?? 0) - 1;
-  const widths = Array.from({ length: last }, (_, column) =>
-    cells.reduce((widest, row) => Math.max(widest, stringWidth(row[column] ?? '')), 0),
-  );
-  const pad = (cell: string, column: number) => {
-    const room = column < last ? ' '.repeat((widths[column] ?? 0) - stringWidth(cell)) : '';
-    return numeric.includes(column) ? room + cell : cell + room;
-  };
-  return cells.map((row) => row.map(pad).join('  ').trimEnd()).join('\n');
 }
 
 export function parseLimit(text: string): number {

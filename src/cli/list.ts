@@ -4,8 +4,9 @@ import { shortId } from '../session/library/resolve.ts';
 import { formatDuration } from '../support/time.ts';
 import { parseChoice } from './arguments.ts';
 import { type Call, print, warn } from './command.ts';
-import { firstWords, liveSession, localTime, parseLimit, stateOf, summaryOf, table } from './library.ts';
+import { firstWords, liveSession, localTime, parseLimit, stateOf, summaryOf } from './library.ts';
 import { settingsFor } from './settings.ts';
+import { table } from './table.ts';
 
 type Order = (a: LibrarySession, b: LibrarySession) => number;
 

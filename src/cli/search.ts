@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { shortId } from '../session/library/resolve.ts';
 import { openCatalogue } from '../session/search/catalogue.ts';
 import type { Filters } from '../session/search/filters.ts';
@@ -11,6 +12,8 @@ import { liveSession, localTime, parseLimit, summaryOf } from './library.ts';
 import { settingsFor } from './settings.ts';
 
 export async function run(call: Call<Filters & { limit: string }>): Promise<void> {
+  // A large library makes tens of thousands of objects at once, and the collector would go over them again and again.
+  setFlagsFromString('--semi-space-growth-factor=16');
   const limit = parseLimit(call.options.limit);
   const typed = call.args.join(' ');
   if (!typed.trim()) throw new EarshotError('search expects some words to look for.', 'usage');

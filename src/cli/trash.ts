@@ -5,8 +5,9 @@ import { EarshotError } from '../support/errors.ts';
 import { count } from '../support/text.ts';
 import { parseChoice } from './arguments.ts';
 import { type Call, print } from './command.ts';
-import { localTime, table } from './library.ts';
+import { localTime } from './library.ts';
 import { settingsFor } from './settings.ts';
+import { table } from './table.ts';
 
 export async function run(call: Call): Promise<void> {
   const action = parseChoice(call.args[0] ?? 'list', ['list', 'restore', 'empty'], 'trash');

@@ -186,9 +186,9 @@ export async function networkTo(scope: Scope, store: S3) {
     const body = await buffer(incoming);
     if (fault === '503') return void response.writeHead(503).end('<Error><Code>SlowDown</Code></Error>');
     const [answer] = (await once(
-      forward(store.url, { path: incoming.url, method: incoming.method, headers: incoming.headers }).end(
-        body,
-      ),
+      forward(store.url, { path: incoming.url, method: incoming.method, headers: incoming.headers })
+        .on('error', () => {})
+        .end(body),
       'response',
     )) as [IncomingMessage];
     passing.status = answer.statusCode;

@@ -9,9 +9,10 @@ const HALF_TAPS = 12;
 export function createResampler(
   from: number,
   to: number,
+  halfTaps = HALF_TAPS,
 ): (block: Float32Array, stretch: number) => Float32Array {
   const ratio = from / to;
-  const half = Math.ceil(HALF_TAPS * Math.max(1, ratio));
+  const half = Math.ceil(halfTaps * Math.max(1, ratio));
   let kernel: Float32Array | undefined;
   let held = new Float32Array(half);
   /** Where the next output sample lies in `held`. */

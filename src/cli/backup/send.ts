@@ -4,7 +4,7 @@ import { openLibrary } from '../../session/library/library.ts';
 import { resolveTarget, shortId } from '../../session/library/resolve.ts';
 import { EarshotError } from '../../support/errors.ts';
 import { count, formatBytes } from '../../support/text.ts';
-import { table } from '../library.ts';
+import { table } from '../table.ts';
 import { conclude, type Task } from './task.ts';
 
 export async function send(task: Task): Promise<void> {

@@ -13,7 +13,8 @@ import { EarshotError } from '../../support/errors.ts';
 import { count, formatBytes } from '../../support/text.ts';
 import { formatDuration, isoTime } from '../../support/time.ts';
 import { warn } from '../command.ts';
-import { localTime, table } from '../library.ts';
+import { localTime } from '../library.ts';
+import { table } from '../table.ts';
 import { conclude, type Task } from './task.ts';
 
 type Action = (task: Task, bucket: Bucket, sessions: readonly RemoteSession[]) => Promise<void> | void;

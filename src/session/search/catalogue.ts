@@ -33,21 +33,23 @@ export interface Catalogue {
 /** So many takes are read quickly enough without an index. */
 const MOST_UNINDEXED_TAKES = 2000;
 /** Without `thorough`, the files of so many takes are looked at: the latest changed, and a share of the others in turn. */
-const [LATEST_TAKES, OTHER_TAKES] = [5000, 1000];
+const [LATEST_TAKES, OTHER_TAKES] = [2500, 500];
 
 export async function openCatalogue(settings: Settings, { thorough = false } = {}): Promise<Catalogue> {
   const problems: string[] = [];
-  const dirs = await libraryFolders(settings, problems);
-  const present = new Set(dirs);
-  const stored = readIndex();
-  const changed = await changedIds(stored?.folders ?? [], present, thorough);
+  const [stored, stamps] = await Promise.all([
+    readIndex(),
+    libraryFolders(settings, problems).then(stampsOf),
+  ]);
+  const dirs = [...stamps.keys()];
+  const changed = await changedIds(stored?.folders ?? [], stamps, thorough);
   const idsByDir = new Map(stored?.folders.map(([dir, id]) => [dir, id]));
   const fresh = new FolderReader();
   for (const dir of dirs)
     if (!idsByDir.has(dir) || changed.has(idsByDir.get(dir) as string)) await fresh.read(dir);
   // A new folder may be the twin of one that has not changed.
   for (const { id } of fresh.sessions) changed.add(id);
-  for (const [dir, id] of idsByDir) if (changed.has(id) && present.has(dir)) await fresh.read(dir);
+  for (const [dir, id] of idsByDir) if (changed.has(id) && stamps.has(dir)) await fresh.read(dir);
   const unchanged = stored?.folders.filter(([, id]) => !changed.has(id)) ?? [];
   const read = await catalogueOf(mergeTwins(fresh.sessions));
   let rows = [...(stored ? rowsOf(stored, changed) : []), ...read.rows];
@@ -122,9 +124,16 @@ class FolderReader {
   }
 }
 
+async function stampsOf(dirs: readonly string[]): Promise<Map<string, number>> {
+  const stamps = new Map<string, number>();
+  const breathe = breather();
+  for (const dir of dirs) if (stamps.set(dir, folderStamp(dir)).size % 100 === 0) await breathe();
+  return stamps;
+}
+
 async function changedIds(
   folders: readonly StoredFolder[],
-  present: ReadonlySet<string>,
+  stamps: ReadonlyMap<string, number>,
   thorough: boolean,
 ): Promise<Set<string>> {
   const byChange = folders.toSorted((a, b) => b[3] - a[3]);
@@ -143,26 +152,23 @@ async function changedIds(
   );
   const changed = new Set<string>();
   const breathe = breather();
-  for (const [at, folder] of folders.entries()) {
+  for (const folder of folders) {
     const [dir, id, ofFolder, ofFiles] = folder;
-    if (
-      !present.has(dir) ||
-      folderStamp(dir) !== ofFolder ||
-      (looked.has(folder) && fileStamp(dir) !== ofFiles)
-    )
-      changed.add(id);
-    if (at % 64 === 0) await breathe();
+    if (stamps.get(dir) !== ofFolder || (looked.has(folder) && fileStamp(dir) !== ofFiles)) changed.add(id);
+    if (looked.has(folder)) await breathe();
   }
   return changed;
 }
 
 function rowsOf({ folders, rows, index }: Stored, changed: ReadonlySet<string>): Listed[] {
+  const dirsById = new Map<string, string[]>();
+  for (const [dir, id] of folders) dirsById.set(id, [...(dirsById.get(id) ?? []), dir]);
   let next = 0;
   const all = rows.map(([folder, title, created_at, count]): Listed => {
     const [dir, id] = folders[folder] as StoredFolder;
     let session: Promise<LibrarySession | undefined> | undefined;
     const read = async () => {
-      const twins = await Promise.all(folders.filter((one) => one[1] === id).map((one) => sessionAt(one[0])));
+      const twins = await Promise.all((dirsById.get(id) ?? []).map(sessionAt));
       return mergeTwins(twins.filter((one) => one !== undefined)).find((one) => one.dir === dir);
     };
     next += count;

@@ -1,5 +1,5 @@
-import { eachHolding } from './vocabulary.ts';
-import type { WordIndex } from './word-index.ts';
+import { eachHolding, wordAt } from './vocabulary.ts';
+import { marksByTake, type WordIndex } from './word-index.ts';
 
 /** What a take may hold of a query, going by the index. Its text has the last word. */
 export const HOLDS = { nothing: 0, apart: 1, phrase: 2 } as const;
@@ -13,31 +13,37 @@ export function exactIn(index: WordIndex, typed: readonly string[]): (take: numb
   if (parts.length === 0) return () => HOLDS.phrase;
   const { tokens, takes } = index;
   const holds = new Uint16Array(index.letters.length);
-  let known = 0;
+  const ids: number[] = [];
   parts.forEach((part, at) => {
     eachHolding(index, part, (id) => {
+      if (holds[id] === 0) ids.push(id);
       holds[id] = (holds[id] as number) | (1 << at);
-      known |= 1 << at;
     });
   });
-  const [all, last] = [2 ** parts.length - 1, 1 << (parts.length - 1)];
-  if (known !== all) return () => HOLDS.nothing;
+  const byTake = marksByTake(index, ids, holds);
+  const all = 2 ** parts.length - 1;
+  const phrase = parts.join('');
+  const bare = (at: number) => wordAt(index, tokens[at] as number).replace(/[,.]/g, '');
+  /** Whether the parts follow each other from somewhere in this word on. */
+  const beginsAt = (first: number, end: number) => {
+    let joined = bare(first);
+    const { length } = joined;
+    for (
+      let at = first + 1;
+      at < end && joined.length < length + phrase.length && holds[tokens[at] as number];
+      at++
+    )
+      joined += bare(at);
+    return joined.includes(phrase);
+  };
   return (take) => {
-    let seen = 0;
-    /** The parts at which a run of them in order has arrived. */
-    let run = 0;
+    if (byTake[take] !== all) return HOLDS.nothing;
+    if (parts.length === 1) return HOLDS.phrase;
     for (let at = takes[take] as number, end = takes[take + 1] as number; at < end; at++) {
       const bits = holds[tokens[at] as number] as number;
-      if (bits === 0) {
-        run = 0;
-        continue;
-      }
-      seen |= bits;
-      run = ((run << 1) | 1) & bits;
-      // Several parts may lie in one word.
-      while ((run << 1) & bits & ~run) run |= (run << 1) & bits;
-      if (run & last) return HOLDS.phrase;
+      if (bits & 1 && (bits | (holds[tokens[at + 1] as number] ?? 0)) & 2 && beginsAt(at, end))
+        return HOLDS.phrase;
     }
-    return seen === all ? HOLDS.apart : HOLDS.nothing;
+    return HOLDS.apart;
   };
 }

@@ -1,6 +1,5 @@
 // The index of a large library, on disk. It can be deleted at any time.
-import { readFileSync, statSync } from 'node:fs';
-import { rm, writeFile } from 'node:fs/promises';
+import { open, rm, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { makeFolder, PRIVATE_FILE, replaceFile } from '../../support/files.ts';
@@ -25,22 +24,38 @@ export interface Stored {
 }
 
 const VERSION = 1;
-const ARRAYS = ['starts', 'letters', 'sounds', 'tokens', 'takes', 'times'] as const;
+const ARRAYS = [
+  'starts',
+  'letters',
+  'sounds',
+  'tokens',
+  'takes',
+  'times',
+  'postings',
+  'postingStarts',
+] as const;
 /** The CRC-32 of the rest, the version, and the size of each part: the arrays, the words and the JSON. */
 const HEAD_WORDS = 2 + ARRAYS.length + 2;
 
 let loaded: { readonly stamp: string; readonly stored: Stored } | undefined;
 
 /** Undefined when there is none, or it is damaged or of another version. */
-export function readIndex(): Stored | undefined {
+export async function readIndex(): Promise<Stored | undefined> {
+  const file = await open(indexFile()).catch(() => undefined);
   try {
-    const { ino, size, ctimeMs } = statSync(indexFile());
+    const { ino, size = 0, ctimeMs } = (await file?.stat()) ?? {};
     const stamp = `${indexFile()} ${ino} ${size} ${ctimeMs}`;
-    if (loaded?.stamp !== stamp) loaded = { stamp, stored: decode(readFileSync(indexFile())) };
+    if (loaded?.stamp === stamp) return loaded.stored;
+    // In one call, which another thread carries out while this one looks at the folders.
+    const bytes = Buffer.allocUnsafeSlow(size);
+    await file?.read(bytes, 0, size, 0);
+    loaded = { stamp, stored: decode(bytes) };
     return loaded.stored;
   } catch {
     loaded = undefined;
     return undefined;
+  } finally {
+    await file?.close();
   }
 }
 

@@ -2,8 +2,8 @@
 import { spellingDistance } from '../../support/likeness.ts';
 import { numbersSaidBy, spellingsOf, squeezed } from './numbers.ts';
 import type { Term } from './query.ts';
-import { eachHolding, lettersOf, soundHashesOf, wordAt } from './vocabulary.ts';
-import type { WordIndex } from './word-index.ts';
+import { eachHolding, firstOfLength, lettersOf, SCRIPT_BITS, soundHashesOf, wordAt } from './vocabulary.ts';
+import { marksByTake, type WordIndex } from './word-index.ts';
 
 /** One thing that may stand in the text for some of the query's terms. */
 interface Reading {
@@ -23,7 +23,9 @@ export interface NearMatch {
   readonly last: number;
 }
 
-const MOST_TERMS = 12;
+const MOST_TERMS = 10;
+/** `mayHold` has a bit for each term that a word stands for, and so much higher one for each that it begins or ends. */
+const [BEGUN, ENDED] = [MOST_TERMS, 2 * MOST_TERMS];
 /** So many terms, or words of the text, may make up one word or number. */
 const MOST_JOINED = 6;
 /** A slip of spelling costs its share of the letters. */
@@ -36,7 +38,7 @@ export function readingsOf(terms: readonly Term[], indexes: readonly WordIndex[]
   if (terms.length > MOST_TERMS || terms.every(({ isQuoted }) => isQuoted) || texts.includes('')) return [];
   let numbers: string[] | undefined;
   const allNumbers = () => {
-    numbers ??= [...new Set(indexes.flatMap(({ text }) => text.match(/^\d.*/gm) ?? []).map(squeezed))];
+    numbers ??= [...new Set(indexes.flatMap(numbersIn))];
     return numbers;
   };
   return terms.flatMap((term, first): Reading[] => {
@@ -68,7 +70,7 @@ export function nearIn(
 ): (take: number) => NearMatch | undefined {
   const { tokens, takes } = index;
   const all = readings.reduce((bits, { terms }) => bits | terms, 0);
-  const { flags, costs } = gradeWords(index, readings);
+  const { flags, costs, mayHold, marked } = gradeWords(index, readings);
   const wholes = readings.filter(({ found }) => found.includes('whole'));
   const count = 32 - Math.clz32(all);
   const best = Array.from({ length: count }, () => ({ cost: 0, first: 0, last: 0 }));
@@ -96,22 +98,19 @@ export function nearIn(
         if (text === joined) note(terms, cost || COST.joined, first, at);
     }
   };
-  // Most takes fail on the terms alone, which costs far less to tell.
-  const mayHold = new Uint16Array(flags.length);
-  for (const [id, list] of costs) mayHold[id] = list.reduce((bits, { terms }) => bits | terms, 0);
+  const byTake = marksByTake(index, marked, mayHold);
   return (take) => {
+    const bits = byTake[take] as number;
+    if (((bits | ((bits >>> BEGUN) & (bits >>> ENDED))) & all) !== all) return undefined;
     const [start, end] = [takes[take] as number, takes[take + 1] as number];
-    let possible = 0;
     seen = 0;
-    for (let at = start; at < end; at++) {
-      const id = tokens[at] as number;
-      const flag = flags[id] as number;
-      if (flag === 0) continue;
-      possible |= mayHold[id] as number;
-      if (flag & BEGINS && at + 1 < end && (flags[tokens[at + 1] as number] as number) & CONTINUES)
+    for (let at = start; at + 1 < end; at++)
+      if (
+        (flags[tokens[at] as number] as number) & BEGINS &&
+        (flags[tokens[at + 1] as number] as number) & CONTINUES
+      )
         noteSplit(at, end);
-    }
-    if ((possible | seen) !== all) return undefined;
+    if (((bits | seen) & all) !== all) return undefined;
     for (let at = start; at < end; at++)
       if ((flags[tokens[at] as number] as number) & MATCHES)
         for (const { terms, cost } of costs.get(tokens[at] as number) ?? []) note(terms, cost, at, at);
@@ -128,49 +127,96 @@ export function nearIn(
 
 /** What each word of the vocabulary may stand for. */
 function gradeWords(index: WordIndex, readings: readonly Reading[]) {
-  const { letters, starts, sounds } = index;
+  const { letters, sounds } = index;
   const flags = new Uint8Array(letters.length);
   const costs = new Map<number, { terms: number; cost: number }[]>();
-  const flag = (id: number, bit: number) => {
+  const mayHold = new Int32Array(letters.length);
+  const marked: number[] = [];
+  const flag = (id: number, bit: number, terms: number) => {
+    if (flags[id] === 0) marked.push(id);
     flags[id] = (flags[id] as number) | bit;
+    mayHold[id] = (mayHold[id] as number) | terms;
   };
   for (const { terms, text, cost, found } of readings) {
     const match = (id: number, more: number) => {
-      flag(id, MATCHES);
+      flag(id, MATCHES, terms);
       costs.set(id, [...(costs.get(id) ?? []), { terms, cost: cost + more }]);
     };
     if (found.includes('within') && text.length > 2) eachHolding(index, text, (id) => match(id, 0));
     const isNumber = /^\d+$/.test(text);
     const slips =
       found.includes('like') && !/\d/.test(text) && text.length >= 4 ? Math.floor(text.length / 3) : 0;
-    const [sound, otherSound] = slips > 0 ? soundHashesOf(text) : [];
-    const own = lettersOf(isNumber ? `${text},.` : text);
-    for (let id = 0; id < letters.length; id++) {
-      const theirs = letters[id] as number;
-      const length = (starts[id + 1] as number) - (starts[id] as number) - 1;
-      const soundsAlike = sounds[id] === sound || sounds[id] === otherSound;
-      const mayBePart = (theirs & ~own) === 0 && (length <= text.length || isNumber);
-      const mayBeSlip =
-        slips > 0 &&
-        Math.abs(length - text.length) <= slips &&
-        bitsIn(theirs & ~own) <= slips &&
-        bitsIn(own & ~theirs) <= slips;
-      if (!soundsAlike && !mayBePart && !mayBeSlip) continue;
+    const own = lettersOf(isNumber ? `${text},.` : text) | 0;
+    const range = (least: number, most: number) =>
+      [firstOfLength(index, least), firstOfLength(index, most + 1)] as const;
+    for (const id of idsSpeltWith(letters, own, ...range(1, isNumber ? 2 * text.length : text.length))) {
       const word = wordAt(index, id);
       if (word === text || (isNumber && word.replace(/[,.]/g, '') === text))
         match(id, word === text ? 0 : COST.joined);
-      else if (slips > 0 && (mayBeSlip || soundsAlike)) {
-        const share = spellingDistance(word, text);
-        const isSlip = share * Math.max(length, text.length) <= slips + 0.01;
-        const isSound =
-          soundsAlike && (share <= 0.45 || (share <= 0.8 && firstVowel(word) === firstVowel(text)));
-        if (isSlip || isSound) match(id, isSound ? Math.min(0.75 * share, COST.sound) : share);
+      else if (text.includes(word)) {
+        if (text.startsWith(word)) flag(id, BEGINS, terms << BEGUN);
+        if (text.includes(word, 1)) flag(id, CONTINUES, text.endsWith(word) ? terms << ENDED : 0);
       }
-      if (mayBePart && length < text.length && text.includes(word))
-        flag(id, (text.startsWith(word) ? BEGINS : 0) | (text.includes(word, 1) ? CONTINUES : 0));
+    }
+    if (slips === 0) continue;
+    const alike = new Set(
+      soundHashesOf(text).flatMap((sound) =>
+        placesOf(sounds, sound, ...range(text.length / 2, 2 * text.length)),
+      ),
+    );
+    for (const id of [
+      ...idsSpeltLike(letters, own, slips, ...range(text.length - slips, text.length + slips)),
+      ...alike,
+    ]) {
+      const word = wordAt(index, id);
+      const share = spellingDistance(word, text);
+      const isSlip = share * Math.max(word.length, text.length) <= slips + 0.01;
+      const isSound =
+        share <= 0.8 && alike.has(id) && (share <= 0.45 || firstVowel(word) === firstVowel(text));
+      if (isSlip || isSound) match(id, isSound ? Math.min(0.75 * share, COST.sound) : share);
     }
   }
-  return { flags, costs };
+  return { flags, costs, mayHold, marked };
+}
+
+/** The words that have no other letters than these. */
+function idsSpeltWith(letters: Uint32Array, own: number, from: number, to: number): number[] {
+  const ids: number[] = [];
+  const others = ~(own | SCRIPT_BITS);
+  for (let id = from; id < to; id++) {
+    const theirs = (letters[id] as number) | 0;
+    if ((theirs & others) === 0 && ((theirs ^ own) & SCRIPT_BITS) === 0) ids.push(id);
+  }
+  return ids;
+}
+
+/** The words whose letters so many slips could turn into these. */
+function idsSpeltLike(letters: Uint32Array, own: number, slips: number, from: number, to: number): number[] {
+  const ids: number[] = [];
+  for (let id = from; id < to; id++) {
+    const theirs = (letters[id] as number) | 0;
+    if (
+      ((theirs ^ own) & SCRIPT_BITS) === 0 &&
+      bitsIn(theirs & ~own) <= slips &&
+      bitsIn(own & ~theirs) <= slips
+    )
+      ids.push(id);
+  }
+  return ids;
+}
+
+function placesOf(values: Uint32Array, value: number, from: number, to: number): number[] {
+  const [places, within] = [[] as number[], values.subarray(0, to)];
+  for (let at = within.indexOf(value, from); at >= 0; at = within.indexOf(value, at + 1)) places.push(at);
+  return places;
+}
+
+function numbersIn(index: WordIndex): string[] {
+  const own = lettersOf('0123456789,.stndrh');
+  const isNumber = (id: number) => index.text.charCodeAt(index.starts[id] as number) <= 0x39;
+  return idsSpeltWith(index.letters, own, 0, firstOfLength(index, 16))
+    .filter(isNumber)
+    .map((id) => squeezed(wordAt(index, id)));
 }
 
 const firstVowel = (word: string) => /[aeiouy]/.exec(word)?.[0];

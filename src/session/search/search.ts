@@ -106,10 +106,8 @@ class Finder {
     const ranked: { candidate: Candidate; cost: number }[] = [];
     for (const row of rows) {
       const near = find(row.index);
-      this.takesOf(row, (at) => {
-        const match = near(at);
-        return match && ranked.push({ candidate: [row, at - row.first], cost: match.cost });
-      });
+      for (const take of this.takesOf(row, near))
+        ranked.push({ candidate: [row, take], cost: near(row.first + take)?.cost ?? 0 });
     }
     const nearestIn = (text: string) => nearIn(new IndexBuilder().add(text).build(), readings)(0);
     for (const { candidate } of ranked.sort((a, b) => a.cost - b.cost)) {
@@ -128,9 +126,10 @@ class Finder {
   /** Those of a session that pass the filters and `test`, which gets their number in the index. */
   private takesOf({ index, first, count }: Listed, test: (take: number) => unknown): number[] {
     const passed: number[] = [];
-    const hasSpeaker = this.hasSpeaker(index);
+    const hasSpeaker = this.speaker !== undefined && this.hasSpeaker(index);
     for (let at = first; at < first + count; at++)
-      if (this.isInPeriod(index.times[at] as number) && hasSpeaker(at) && test(at)) passed.push(at - first);
+      if (test(at) && this.isInPeriod(index.times[at] as number) && (!hasSpeaker || hasSpeaker(at)))
+        passed.push(at - first);
     return passed;
   }
 

@@ -1,6 +1,6 @@
 import { lettersOf, soundHashesOf, type Vocabulary, WORD, wordAt } from './vocabulary.ts';
 
-/** The text of many takes as numbers, so that ten million words are gone through in a few milliseconds. */
+/** The text of many takes as numbers, with an inverted index of it. */
 export interface WordIndex extends Vocabulary {
   /** The id of each word as it was said, take after take. */
   readonly tokens: Uint32Array;
@@ -8,6 +8,9 @@ export interface WordIndex extends Vocabulary {
   readonly takes: Uint32Array;
   /** When each take began, in seconds since 1970. */
   readonly times: Uint32Array;
+  /** The takes that hold each word, word after word, and where each word's begin. */
+  readonly postings: Uint32Array;
+  readonly postingStarts: Uint32Array;
 }
 
 /** A `Map` holds no more than 2^24 entries. Beyond this a word may get a second id, which does no harm. */
@@ -49,18 +52,27 @@ export class IndexBuilder {
   }
 
   build(): WordIndex {
-    const starts = new Uint32Array(this.words.length + 1);
-    const letters = new Uint32Array(this.words.length);
-    this.words.forEach((word, id) => {
-      starts[id + 1] = (starts[id] as number) + word.length + 1;
-      letters[id] = lettersOf(word);
+    const byLength: number[][] = [];
+    this.words.forEach(({ length }, id) => {
+      byLength[length] ??= [];
+      byLength[length].push(id);
     });
+    const order = byLength.flat();
+    const words = order.map((id) => this.words[id] as string);
+    const [starts, places] = [new Uint32Array(words.length + 1), new Uint32Array(words.length)];
+    words.forEach((word, place) => {
+      starts[place + 1] = (starts[place] as number) + word.length + 1;
+      places[order[place] as number] = place;
+    });
+    const tokens = new Uint32Array(this.length);
+    for (let at = 0; at < tokens.length; at++) tokens[at] = places[this.tokens[at] as number] as number;
     return {
-      text: this.words.length > 0 ? `${this.words.join('\n')}\n` : '',
+      text: words.length > 0 ? `${words.join('\n')}\n` : '',
       starts,
-      letters,
-      sounds: new Uint32Array(this.sounds),
-      tokens: this.tokens.slice(0, this.length),
+      letters: new Uint32Array(words.map(lettersOf)),
+      sounds: new Uint32Array(order.map((id) => this.sounds[id] as number)),
+      tokens,
+      ...postingsOf(tokens, this.takes, words.length),
       takes: new Uint32Array(this.takes),
       times: new Uint32Array(this.times),
     };
@@ -86,4 +98,42 @@ export class IndexBuilder {
     this.times.push(seconds);
     return this;
   }
+}
+
+/** For each take, the marks of all its words together. */
+export function marksByTake(
+  { postings, postingStarts, times }: WordIndex,
+  ids: Iterable<number>,
+  marks: ArrayLike<number>,
+): Int32Array {
+  const byTake = new Int32Array(times.length);
+  for (const id of ids) {
+    const mark = marks[id] as number;
+    for (let at = postingStarts[id] as number, end = postingStarts[id + 1] as number; at < end; at++) {
+      const take = postings[at] as number;
+      byTake[take] = (byTake[take] as number) | mark;
+    }
+  }
+  return byTake;
+}
+
+function postingsOf(tokens: Uint32Array, takes: readonly number[], words: number) {
+  const eachOnce = (visit: (id: number, take: number) => void) => {
+    const lastIn = new Int32Array(words).fill(-1);
+    for (let take = 0, at = 0; take + 1 < takes.length; take++)
+      for (const end = takes[take + 1] as number; at < end; at++) {
+        const id = tokens[at] as number;
+        if (lastIn[id] !== take) visit(id, take);
+        lastIn[id] = take;
+      }
+  };
+  const postingStarts = new Uint32Array(words + 1);
+  eachOnce((id) => (postingStarts[id + 1] as number)++);
+  for (let id = 0; id < words; id++)
+    postingStarts[id + 1] = (postingStarts[id + 1] as number) + (postingStarts[id] as number);
+  const [postings, next] = [new Uint32Array(postingStarts[words] as number), postingStarts.slice()];
+  eachOnce((id, take) => {
+    postings[(next[id] as number)++] = take;
+  });
+  return { postings, postingStarts };
 }
