@@ -6,7 +6,7 @@ import type { Clip } from './ring.ts';
 /** What speech models hear. In 16 bits it takes 115 MB an hour. */
 const RATE = 16_000;
 const FULL_SCALE = 32_767;
-/** A short filter, since it runs all day. It is flat to 5 kHz, above which speech has little. */
+/** A short filter, since it runs all day. It dulls what lies above 5 kHz, where speech has little. */
 const HALF_TAPS = 5;
 /** Blocks are cut from slabs of this many, because small allocations among short-lived ones waste a fifth of the memory. */
 const SLAB_BLOCKS = 60;
@@ -183,6 +183,6 @@ interface Held {
 function quantize(samples: Float32Array, into: Int16Array): void {
   for (let at = 0; at < samples.length; at++) {
     const sample = samples[at] as number;
-    into[at] = (sample > 1 ? 1 : sample < -1 ? -1 : sample) * FULL_SCALE;
+    into[at] = Math.max(-1, Math.min(1, sample)) * FULL_SCALE;
   }
 }
