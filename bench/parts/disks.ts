@@ -6,6 +6,7 @@ import { counterSamples, readCounter } from '../../test/support/counter.ts';
 import { fedDaemon, NO_TEXT, STEREO } from '../../test/support/feed.ts';
 import { Home, readSessionFile } from '../../test/support/home.ts';
 import { exec } from '../../test/support/tools.ts';
+import { until } from '../../test/support/wait.ts';
 import type { Bench } from '../part.ts';
 
 /** Real file systems: one that fills up and one that turns read-only, which need root, and a take past 4 GB. */
@@ -31,14 +32,16 @@ async function fullAndReadOnly({ scope, report }: Bench): Promise<void> {
   await engine.request('start');
   await engine.feed(counterSamples(48_001, 432_000));
   await engine.event('notice', ({ message }) => message.includes('the disk is full'));
-  const { audio } = await engine.event('take_started');
-  assert.equal((await readCounter(audio)).breaks, 0);
-
   await rm(join(scratch, 'filler'));
-  await engine.event('notice', ({ message }) => message.includes('none was lost'));
   await engine.request('stop');
+  const { audio } = await engine.event('take_started');
+  await until('the take to come home', async () => (await readCounter(audio)).frames === 480_000);
   assert.deepEqual(await readCounter(audio), { first: 1, last: 480_000, frames: 480_000, breaks: 0 });
-  report({ name: 'A disk that fills in mid-take, then has room', value: 'told; frame-exact', met: true });
+  report({
+    name: 'A disk that fills in mid-take, then has room',
+    value: 'told; brought home frame-exact',
+    met: true,
+  });
 
   await engine.status(({ session }) => session.sync_error?.includes('read-only'));
   await exec('mount', ['-o', 'remount,rw', saved]);

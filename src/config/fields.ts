@@ -36,7 +36,7 @@ export function lifetime(help: string): Field<number | 'forever'> {
   return {
     ...days,
     default: 'forever',
-    expects: `forever, or ${days.expects}`,
+    expects: `${days.expects}, or forever`,
     schema: z.union([forever, days.schema]),
   };
 }

@@ -6,8 +6,6 @@ import { type Entry, entryOf, textOf } from '../text/entry.ts';
 import { openSession } from './library.ts';
 import { playFrom } from './playback.ts';
 
-const MAX_MATCHES = 100;
-
 export async function openSearch(app: App): Promise<void> {
   app.patch('library', { query: entryOf(''), result: undefined, hit: 0, catalogue: undefined });
   app.open('search');
@@ -31,10 +29,12 @@ export async function typeQuery(app: App, query: Entry): Promise<void> {
   if (changed) await runSearch(app);
 }
 
-export function selectHit(app: App, step: number): void {
+/** Matches are found a screen at a time, so that typing stays quick. */
+export async function selectHit(app: App, step: number): Promise<void> {
   const { result, hit } = app.state.library;
   const hits = result ? result.titles.length + result.matches.length : 0;
   app.patch('library', { hit: clamp(hit + step, 0, hits - 1) });
+  if (result?.more && hit + step + app.state.size.rows / 2 >= hits) await runSearch(app);
 }
 
 /** Opens the session of the chosen hit, and plays from the match. */
@@ -58,7 +58,9 @@ async function runSearch(app: App): Promise<void> {
   const { search } = await import('../../session/search/search.ts');
   const { catalogue, result: shown } = app.state.library;
   if (!catalogue || !isCurrent()) return;
-  const result = await search(catalogue, query, { limit: MAX_MATCHES }).catch((error) => ({
+  const known = shown?.query === query ? shown.matches.length : 0;
+  const limit = Math.max(known, (known && app.state.library.hit) + app.state.size.rows);
+  const result = await search(catalogue, query, { limit }).catch((error) => ({
     matches: [],
     more: false,
     titles: [],

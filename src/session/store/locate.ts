@@ -1,7 +1,7 @@
 // Finds session folders wherever the user has renamed them to, or filed them.
 import { existsSync, readdirSync } from 'node:fs';
 import { open } from 'node:fs/promises';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, sep } from 'node:path';
 import { exists } from '../../support/files.ts';
 import { DELETED, SCRATCH_NAME, sessionFile } from '../layout.ts';
 import { breather } from '../library/read-quickly.ts';
@@ -19,9 +19,10 @@ export async function sessionFoldersIn(root: string): Promise<string[]> {
   const others = [{ dir: root, depth: 1 }];
   const breathe = breather();
   for (const { dir, depth } of others) {
+    const prefix = join(dir, sep);
     for (const entry of entriesOf(dir, depth === 1)) {
       if (entry.isFile() || entry.name.startsWith('.')) continue;
-      const path = join(dir, entry.name);
+      const path = prefix + entry.name;
       if (SESSION_NAME.test(entry.name) || existsSync(sessionFile(path))) found.push(path);
       else if (depth < MOST_DEPTH && others.length < MOST_OTHER_FOLDERS && entry.isDirectory())
         others.push({ dir: path, depth: depth + 1 });
