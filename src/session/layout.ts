@@ -28,8 +28,16 @@ export const audioFile = (dir: string, take: Filed) => join(take[ELSEWHERE] ?? d
 export const transcriptFile = (dir: string, take: Filed, type: 'md' | 'json') =>
   join(take[ELSEWHERE] ?? dir, textPath(take, type));
 
-/** A take from before ids has one that every copy works out alike. */
-export const idOf = ({ id, take, timestamp }: Take) => id ?? `${take}-${Date.parse(timestamp).toString(36)}`;
+const olderIds = new WeakMap<Take, string>();
+
+/** A take from before ids has one that every copy works out alike. It is remembered, since each sync asks for all. */
+export function idOf(row: Take): string {
+  let id = row.id ?? olderIds.get(row);
+  if (id !== undefined) return id;
+  id = `${row.take}-${Date.parse(row.timestamp).toString(36)}`;
+  olderIds.set(row, id);
+  return id;
+}
 
 export const newTakeId = () => randomBytes(6).toString('hex');
 

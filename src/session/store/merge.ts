@@ -19,7 +19,7 @@ export function revised(revision: Revision | undefined, writer: string): Revisio
 
 /** Whether `a` has seen every change that `b` has. */
 export function covers(a: Revision | undefined, b: Revision | undefined): boolean {
-  return Object.entries(b ?? {}).every(([writer, count]) => count <= (a?.[writer] ?? 0));
+  return a === b || !b || Object.entries(b).every(([writer, count]) => count <= (a?.[writer] ?? 0));
 }
 
 export function joined(a: Revision | undefined, b: Revision | undefined): Revision {

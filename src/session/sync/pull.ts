@@ -49,12 +49,10 @@ export async function pull(from: Session, to: Session, options: PullOptions = {}
   const differs = (row: Take, own?: Take) =>
     row.text !== undefined &&
     (own?.text !== row.text || own.new_text !== row.new_text || own.text_at !== row.text_at);
-  const candidates = offered.filter(
-    (row) =>
-      added.has(row) ||
-      (known.has(idOf(row)) &&
-        reconcile(known.get(idOf(row)) as Take, row, ties).row !== known.get(idOf(row))),
-  );
+  const candidates = offered.filter((row) => {
+    const own = known.get(idOf(row));
+    return own ? reconcile(own, row, ties).row !== own : added.has(row);
+  });
   const flagged = new Set<string>();
   await eachAtOnce(candidates, 16, async (row) => {
     const own = known.get(idOf(row));
