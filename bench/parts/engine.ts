@@ -63,7 +63,8 @@ async function toggleTime({ report }: Bench, home: Home, engine: Engine): Promis
     for (const times of [starts, stops]) {
       bare.push(await time('-e', '0'));
       times.push(await time(MAIN, 'toggle'));
-      await sleep(300);
+      // One that follows sooner waits 0.3 s, to see whether it is a held key's repeat.
+      await sleep(1200);
     }
   }
   for (const [name, times] of Object.entries({ starting: starts, stopping: stops })) {

@@ -6,6 +6,9 @@ import { type Entry, entryOf, textOf } from '../text/entry.ts';
 import { openSession } from './library.ts';
 import { playFrom } from './playback.ts';
 
+/** The latest search, for which the look at every file waits. */
+let searching: Promise<unknown> = Promise.resolve();
+
 export async function openSearch(app: App): Promise<void> {
   app.patch('library', { query: entryOf(''), result: undefined, hit: 0, catalogue: undefined });
   app.open('search');
@@ -17,7 +20,7 @@ export async function openSearch(app: App): Promise<void> {
 
 async function loadCatalogue(app: App, thorough: boolean) {
   const { openCatalogue } = await import('../../session/search/catalogue.ts');
-  const catalogue = await openCatalogue(app.state.settings, { thorough });
+  const catalogue = await openCatalogue(app.state.settings, thorough ? { thorough: () => searching } : {});
   app.patch('library', { catalogue });
   await runSearch(app);
   return catalogue;
@@ -52,7 +55,13 @@ export async function openHit(app: App): Promise<void> {
   if (take && match) await playFrom(app, take, match.seconds);
 }
 
-async function runSearch(app: App): Promise<void> {
+function runSearch(app: App): Promise<void> {
+  const done = showMatches(app);
+  searching = done.catch(() => {});
+  return done;
+}
+
+async function showMatches(app: App): Promise<void> {
   const query = textOf(app.state.library.query);
   const isCurrent = () => textOf(app.state.library.query) === query;
   const { search } = await import('../../session/search/search.ts');

@@ -35,7 +35,12 @@ const MOST_UNINDEXED_TAKES = 2000;
 /** Without `thorough`, the files of so many takes are looked at: the latest changed, and a share of the others in turn. */
 const [LATEST_TAKES, OTHER_TAKES] = [2500, 500];
 
-export async function openCatalogue(settings: Settings, { thorough = false } = {}): Promise<Catalogue> {
+interface Options {
+  /** Looks at every file. It awaits this between sessions, to give way to what the user waits for. */
+  thorough?(): Promise<unknown>;
+}
+
+export async function openCatalogue(settings: Settings, { thorough }: Options = {}): Promise<Catalogue> {
   const problems: string[] = [];
   const [stored, stamps] = await Promise.all([
     readIndex(),
@@ -134,7 +139,7 @@ async function stampsOf(dirs: readonly string[]): Promise<Map<string, number>> {
 async function changedIds(
   folders: readonly StoredFolder[],
   stamps: ReadonlyMap<string, number>,
-  thorough: boolean,
+  thorough: Options['thorough'],
 ): Promise<Set<string>> {
   const byChange = folders.toSorted((a, b) => b[3] - a[3]);
   const firstOf = (some: readonly StoredFolder[], takes: number) => {
@@ -155,7 +160,7 @@ async function changedIds(
   for (const folder of folders) {
     const [dir, id, ofFolder, ofFiles] = folder;
     if (stamps.get(dir) !== ofFolder || (looked.has(folder) && fileStamp(dir) !== ofFiles)) changed.add(id);
-    if (looked.has(folder)) await breathe();
+    if (looked.has(folder)) await breathe().then(thorough);
   }
   return changed;
 }
