@@ -10,6 +10,7 @@ const REASONS: Readonly<Record<string, string>> = {
   EPIPE: 'the connection was cut',
   UND_ERR_SOCKET: 'the connection was cut',
   UND_ERR_CONNECT_TIMEOUT: 'it did not take the connection',
+  EPROTO: 'it does not speak HTTPS',
   ENOTFOUND: 'its name is not known',
   EAI_AGAIN: 'its name cannot be looked up',
   ENETUNREACH: 'there is no network',

@@ -16,7 +16,7 @@ export interface EarlierTake {
   readonly speakers?: readonly string[];
 }
 
-/** Who gets the model first: text that someone waits for, then recall, then new recordings, then the rest. */
+/** Who gets the model first: text that someone waits for, then recall and long grabs, then new recordings, then the rest. */
 export const PRIORITY = { awaited: 0, recall: 1, fresh: 2, background: 3 } as const;
 export type Priority = (typeof PRIORITY)[keyof typeof PRIORITY];
 

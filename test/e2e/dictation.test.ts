@@ -91,6 +91,15 @@ describe('the talk key', () => {
     expect((await engine.status()).take).toMatchObject({ take: 1 });
   });
 
+  test('does not wait for a long grab', async () => {
+    const { service, engine, dictate } = await engineWith({});
+    service.hear = (_, count) => (count === 1 ? new Promise(() => {}) : 'Dictated.');
+    await engine.feed(speechSamples(river, 40));
+    await engine.request('grab', { seconds: 60 });
+    await until("the grab's upload", () => service.uploads.length === 1);
+    expect((await dictate()).stdout).toBe('Dictated.\n');
+  });
+
   test('a press of toggle and seven repeats are one take', async () => {
     const { engine } = await engineWith({});
     const pressed = Date.now();

@@ -39,7 +39,7 @@ export function explained(error: unknown, { name, endpoint }: Destination): unkn
       code === 'TimeoutError' && !errnoOf(error)
         ? 'it did not answer'
         : networkReason(error, endpoint ?? 'https://s3.amazonaws.com');
-    const isWrong = /certificate|SSL|EPROTO/.test(reason);
+    const isWrong = /certificate|HTTPS/.test(reason);
     return new StoreError(
       `${name} is out of reach: ${reason.split('\n')[0]}.${isWrong ? ' Check backup.endpoint.' : ''}`,
       isWrong ? 'setup' : 'offline',

@@ -53,6 +53,12 @@ export class AutoBackup {
       FIRST_RETRY_MS,
     ];
     void this.readStanding();
+    if (this.core.settings()['backup.auto'] && !this.isOn)
+      this.core.notices.hold(
+        'backup',
+        'warning',
+        'Nothing is backed up: backup.auto is on, but no store is set. Set backup.url.',
+      );
     if (!this.isOn) return;
     this.round ??= setInterval(() => this.want('all'), ROUND_MS).unref();
     clearTimeout(this.timer);

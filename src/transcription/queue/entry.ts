@@ -20,6 +20,9 @@ export interface Transcribed {
 
 const AWAITED: readonly Take['kind'][] = ['dictation', 'grab', 'rewind'];
 
+/** A longer grab must not hold up a dictation. */
+const LONGEST_URGENT_SECONDS = 30;
+
 /** One take in the queue, from its first frame to its text. */
 export class Entry {
   /** Whether to transcribe it while it grows. */
@@ -53,7 +56,8 @@ export class Entry {
     this.textBefore = row?.text;
     const isAwaited = row?.status === 'recording' && AWAITED.includes(row.kind);
     const isAgain = row?.text !== undefined || row?.silent;
-    this.priority = isAwaited ? PRIORITY.awaited : isAgain ? PRIORITY.background : PRIORITY.fresh;
+    const urgency = (row?.preroll_seconds ?? 0) > LONGEST_URGENT_SECONDS ? PRIORITY.recall : PRIORITY.awaited;
+    this.priority = isAwaited ? urgency : isAgain ? PRIORITY.background : PRIORITY.fresh;
   }
 
   /** The user, or another writer, has corrected or deleted the take meanwhile. That wins over this text. */
