@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { readdir, writeFile } from 'node:fs/promises';
+import { copyFile, mkdir, readdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
@@ -126,5 +126,18 @@ describeWith(BUS_TOOLS, 'on a desktop', () => {
     expect(shown).toMatchObject([
       { title: 'Import finished', body: expect.stringContaining('Added 2 recordings') },
     ]);
+  });
+});
+
+describeWith(['ffmpeg'], 'with sessions.save_format', () => {
+  test('imported takes follow it, and the raw copies stay as they were', async () => {
+    const [home, card] = [new Home(testScope()), join(testScope().folder(), 'CARD')];
+    await mkdir(card);
+    await copyFile(CLIPS.garden.path, join(card, 'memo.wav'));
+    await home.json('import', card, '--no-transcribe', '--set', 'sessions.save_format=flac');
+    expect((await home.json('info', 'last:1')).audio).toMatch(/001\.flac$/);
+    expect(Object.values(await hashesIn(join(home.dir, 'raw')))).toContain(
+      (await hashesIn(card))['memo.wav'],
+    );
   });
 });

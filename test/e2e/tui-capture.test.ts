@@ -129,7 +129,7 @@ describeWith([...PIPEWIRE_TOOLS, 'tmux'], 'the terminal app on PipeWire', () => 
     terminal.press('[', '[', 'space');
     await terminal.shows('▲');
     terminal.press('enter');
-    expect(await terminal.shows(/LISTENING.*coffee/s)).not.toContain('brother');
+    expect(await terminal.shows(/Transcript.*coffee/s)).not.toContain('brother');
     await terminal.shows(/ 1 +0:0\d +Please/);
     terminal.press('enter');
     await terminal.shows(/▸0:00 .*coffee.*playing/s);
