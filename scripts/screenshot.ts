@@ -33,8 +33,8 @@ try {
 
   await said;
   await engine.request('stop', { wait: true });
-  await say(CLIPS.meeting, 0.8, CLIPS.winter, 0.5);
-  terminal.resize(100, 26);
+  await say(CLIPS.meeting, 0.8, CLIPS.thanks, 0.5);
+  terminal.resize(100, 21);
   terminal.press('r');
   await terminal.shows(/\d+ utterances/);
   terminal.press('/');
