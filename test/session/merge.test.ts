@@ -115,3 +115,22 @@ test('a long session notes its changes in a journal, which holds no removed word
   for (const path of await filesUnder(session.dir))
     expect(await readFile(join(session.dir, path), 'utf8')).not.toContain('is 4711');
 });
+
+test('a take that is renumbered before it is sealed keeps its audio', async () => {
+  const session = await Session.create(testScope().folder());
+  const row = await addTake(session, 'Mine.');
+  session.writer.folder.manifest.add({ path: audioPath(row), of: row.id, pending: true });
+  const audio = await readFile(audioFile(session.dir, row));
+  await session.updateTake(1, { take: 3, filename: '003.wav' });
+  await (await Session.open(session.dir)).refresh();
+  expect(await readFile(join(session.dir, 'recordings/003.wav'))).toEqual(audio);
+});
+
+test('a correction that a crash kept out of the record is taken in afterwards', async () => {
+  const session = await Session.create(testScope().folder());
+  const row = await addTake(session, 'Heard.');
+  const timed = { ...withEditedText(await session.transcript(1), 'Corrected.'), id: row.id };
+  await writeFile(join(session.dir, 'transcriptions/001.md'), 'Corrected.');
+  await writeFile(join(session.dir, 'transcriptions/001.json'), JSON.stringify(timed));
+  expect((await Session.open(session.dir)).take(1)?.text).toBe('Corrected.');
+});

@@ -1,7 +1,7 @@
 // A take's `.md` that the user has changed is that take's text.
 import { join } from 'node:path';
 import { namesIn, readText } from '../../support/files.ts';
-import { takeStem, transcriptFile } from '../layout.ts';
+import { idOf, takeStem, transcriptFile } from '../layout.ts';
 import type { Take } from '../types.ts';
 import { readTimed } from './transcript-file.ts';
 
@@ -18,7 +18,10 @@ export async function correctionOf(
   const text = tidy(await readText(transcriptFile(dir, row, 'md')).catch(() => undefined));
   if (text === undefined || text === tidy(row.text)) return undefined;
   // Another writer's files may arrive before its record, and under the number of another take.
-  if (text === tidy((await readTimed(dir, row))?.text) || (!text && row.text === undefined)) return undefined;
+  // This take's own correction counts even so: a crash may have come between its file and the record.
+  const timed = await readTimed(dir, row);
+  const isEarly = text === tidy(timed?.text) && !(timed?.edited && timed.id === idOf(row));
+  if (isEarly || (!text && row.text === undefined)) return undefined;
   const folder = join(dir, 'transcriptions');
   const copies = (await namesIn(folder)).filter(
     (name) => name.startsWith(takeStem(row.take)) && isConflictCopy(name),

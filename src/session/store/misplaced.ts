@@ -14,7 +14,9 @@ export async function placeFiles(folder: Folder, rows: readonly Take[]): Promise
   const byId = new Map(rows.map((row) => [idOf(row), row]));
   const moves: { from: string; to: string; row: Take; sha256: string }[] = [];
   for (const part of ['recordings', 'transcriptions']) {
-    for (const name of await namesIn(folder.pathOf(part))) {
+    const names = await namesIn(folder.pathOf(part));
+    const contested = new Set(names.filter(isConflictCopy).map((name) => Number.parseInt(name, 10)));
+    for (const name of names) {
       const isCopy = isConflictCopy(name);
       const number = isCopy ? Number.parseInt(name, 10) : takeNumberOf(name);
       if (!number) continue;
@@ -23,8 +25,13 @@ export async function placeFiles(folder: Folder, rows: readonly Take[]): Promise
       if (!isCopy && entries.every(({ of = '' }) => byId.get(of)?.take === number)) continue;
       const from = `${part}/${name}`;
       const { sha256 = '' } = (await folder.look(from, { thorough: true })) ?? {};
+      // A take has no hash until it is sealed. Till then it is known by being the only one to claim the name.
+      const isUnsealed =
+        !contested.has(number) &&
+        entries.every((entry) => !entry.sha256 && entry.of === entries[0]?.of) &&
+        byId.get(entries[0]?.of ?? '')?.status !== 'recording';
       const owners = entries
-        .filter((entry) => entry.sha256 === sha256)
+        .filter((entry) => isUnsealed || entry.sha256 === sha256)
         .flatMap(({ of = '' }) => byId.get(of) ?? []);
       const row = owners.find(({ take }) => (take === number) !== isCopy) ?? owners[0];
       if (row && pathOf(row.take) !== from) moves.push({ from, to: pathOf(row.take), row, sha256 });
@@ -39,6 +46,8 @@ export async function placeFiles(folder: Folder, rows: readonly Take[]): Promise
       if (moves.some((other) => other.from === to)) continue;
       if (!(await exists(folder.pathOf(to)))) {
         await rename(folder.pathOf(from), folder.pathOf(to));
+        if (folder.manifest.ownAt(from).some((entry) => !entry.sha256))
+          folder.manifest.add({ path: from, removed: true });
         await folder.adopt(to, idOf(row), sha256);
       } else if (
         from.startsWith('transcriptions/') ||

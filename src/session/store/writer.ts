@@ -300,7 +300,11 @@ export class Writer {
       const timed = `${JSON.stringify({ ...transcript, id }, null, 2)}\n`;
       if ((await folder.put(json, timed, options)) === 'keep both')
         await this.putBeside(json, timed, options);
-      if (!this.corrections.has(markdown)) await folder.put(markdown, lineOf(row.text), options);
+      const verdict =
+        this.corrections.has(markdown) || (await folder.put(markdown, lineOf(row.text), options));
+      // The user has changed the file meanwhile, and it will win over this text.
+      if (verdict === 'keep both' && row.edited && (await correctionOf(folder.dir, row, [])) !== undefined)
+        this.overruled.set(id, row.text);
       if (row.edited) await rm(join(folder.dir, UNDO, `${id}.json`), { force: true });
     }
     if (this.transcripts.get(id) === transcript && !row?.[ELSEWHERE]) this.transcripts.delete(id);
