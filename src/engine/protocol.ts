@@ -80,7 +80,8 @@ export const COMMANDS = {
   }),
   /** Waits a few seconds at most for the outputs of these takes. */
   outcomes: z.object({ takes: z.array(take) }),
-  edit: z.object({ take, text: z.string() }),
+  /** `base` is the text that was edited. A correction that has come since is kept beside the take. */
+  edit: z.object({ take, text: z.string(), base: z.optional(z.string()) }),
   delete: z.object({ take }),
   /** Undoes the latest `delete` or `retranscribe`. */
   undo: nothing,

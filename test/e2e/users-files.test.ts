@@ -265,3 +265,14 @@ test('a released session with a scratch twin and edits by hand opens whole, and 
     ]);
   }
 });
+
+test('an editor that stayed open keeps the correction that came meanwhile beside its own', async () => {
+  const engine = await start(new Home(testScope()));
+  const take = await say(engine, 'One.');
+  await engine.request('edit', { take, text: 'One, two.', base: 'One.' });
+  await engine.request('edit', { take, text: 'One, three.', base: 'One.' });
+  const dir = join((await engine.request('takes')).session_dir, 'transcriptions');
+  const beside = (await namesIn(dir)).filter((name) => name.includes('.edited-'));
+  expect(await Promise.all(beside.map((name) => read(dir, name)))).toEqual(['One, two.\n']);
+  expect(await read(dir, '001.md')).toBe('One, three.\n');
+});

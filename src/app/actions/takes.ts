@@ -60,7 +60,7 @@ export async function editTake(app: App, { take, text: before = '' }: Take): Pro
   const { dir } = app.state.live;
   await editText(app.host, before, async (text) => {
     if (app.state.live.dir !== dir) throw new Error('Another session is live now.');
-    await app.request('edit', { take, text });
+    await app.request('edit', { take, text, base: before });
     notify(app, 'info', `Changed the text of take ${take}.`);
   });
 }

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { idOf } from '../../session/layout.ts';
 import { deleteTake, keepText, restoreTake, restoreText } from '../../session/store/deletion.ts';
 import { withEditedText } from '../../session/store/edit.ts';
 import { isOurs } from '../../session/store/machine.ts';
@@ -99,10 +100,14 @@ export function takeHandlers({
       });
       return { problems: [...new Set(problems)] };
     },
-    async edit({ take, text }) {
+    async edit({ take, text, base }) {
       const session = sessions.live;
       unqueue(finished(take).take);
-      await session.setTranscript(take, withEditedText(await session.transcript(take), text));
+      const transcript = withEditedText(await session.transcript(take), text);
+      const now = finished(take);
+      if (base !== undefined && now.edited && now.text && ![base, transcript.text].includes(now.text))
+        session.writer.overruled.set(idOf(now), now.text);
+      await session.setTranscript(take, transcript);
       await notes.wordsRemoved(session);
     },
     delete: ({ take: number }) =>
