@@ -11,6 +11,17 @@ export async function makeFolder(path: string): Promise<void> {
   await mkdir(path, { recursive: true, mode: PRIVATE_FOLDER });
 }
 
+/** Never makes `parent`, which may have moved, or be on a drive that is away. `path` is relative, with `/`. */
+export async function makeSubfolder(parent: string, path: string): Promise<void> {
+  let folder = parent;
+  for (const name of path.split('/')) {
+    folder = join(folder, name);
+    await mkdir(folder, PRIVATE_FOLDER).catch(
+      (error) => errnoOf(error) === 'EEXIST' || Promise.reject(error),
+    );
+  }
+}
+
 /** Has `fill` make the file under a hidden name, then renames it: a reader sees all of it or none. */
 export async function replaceFile(path: string, fill: (draft: string) => Promise<void>): Promise<void> {
   const draft = temporaryPath(path);

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { appendFile, mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { sessionFoldersIn } from '../../src/session/store/locate.ts';
+import { sessionFoldersIn, sessionIdIn } from '../../src/session/store/locate.ts';
 import { filesUnder, namesIn } from '../../src/support/files.ts';
 import { type FedEngine, fedDaemon, MONO, NO_TEXT } from './feed.ts';
 import { Home } from './home.ts';
@@ -17,8 +17,32 @@ interface Machine {
   engine: FedEngine;
 }
 
+/** How often each move is made. */
+export const EVERYDAY = {
+  record: 26,
+  save: 10,
+  new: 3,
+  open: 9,
+  edit: 10,
+  delete: 3,
+  'correct a file': 9,
+  'write a file': 7,
+  'delete a file': 2,
+  rename: 5,
+  prune: 3,
+  wait: 8,
+  restart: 2,
+  kill: 3,
+  join: 0,
+  'all at once': 0,
+};
+/** Both homes work in one session at the same instant, while its folder is renamed under them. */
+export const RESTLESS: typeof EVERYDAY = { ...EVERYDAY, open: 3, join: 10, 'all at once': 60 };
+
+type Move = keyof typeof EVERYDAY;
+
 /** Gives what was lost, and the steps that led there. */
-export async function playTwoHomes(scope: Scope, seed: number, steps: number) {
+export async function playTwoHomes(scope: Scope, seed: number, steps: number, mix = EVERYDAY) {
   let state = seed;
   const random = (below: number) => {
     state = (Math.imul(state, 1_664_525) + 1_013_904_223) >>> 0;
@@ -35,6 +59,7 @@ export async function playTwoHomes(scope: Scope, seed: number, steps: number) {
   /** The model: the takes that must be heard, and the words that must be found, with the take that each belongs to. */
   const takes = new Set<number>();
   const words = new Map<string, number | undefined>();
+  const hasDeletedFiles = new Set<string | undefined>();
   let serial = 0;
 
   const levelOf = async (file: string) => {
@@ -43,6 +68,10 @@ export async function playTwoHomes(scope: Scope, seed: number, steps: number) {
   };
   const someFolder = async ({ home }: Machine) =>
     pick([...(await sessionFoldersIn(saved)), ...(await sessionFoldersIn(join(home.dir, 'sessions')))]);
+  const savedFolderOf = async (id: string) => {
+    for (const dir of await sessionFoldersIn(saved)) if ((await sessionIdIn(dir)) === id) return dir;
+    return undefined;
+  };
   const someTake = async ({ engine }: Machine) => {
     const { session_dir, takes: rows } = await engine.request('takes');
     const row = pick(rows);
@@ -64,107 +93,95 @@ export async function playTwoHomes(scope: Scope, seed: number, steps: number) {
     await engine.request('grab', { seconds: FRAMES / MONO.sampleRate });
     takes.add(level);
   };
-  const moves: Record<string, [weight: number, move: (machine: Machine) => Promise<unknown>]> = {
-    record: [26, record],
-    save: [10, ({ engine }) => engine.request('save', { title: pick(['One', 'Two', undefined]) })],
-    new: [3, ({ engine }) => engine.request('new')],
-    open: [
-      9,
-      async ({ engine }) => engine.request('open', { dir: pick(await sessionFoldersIn(saved)) ?? saved }),
-    ],
-    edit: [
-      10,
-      async (machine) => {
-        const found = await someTake(machine);
-        if (!found) return;
-        await write(found.level, (word) =>
-          machine.engine.request('edit', { take: found.row.take, text: `${found.row.text ?? ''} ${word}` }),
-        );
-      },
-    ],
-    delete: [
-      3,
-      async (machine) => {
-        const found = await someTake(machine);
-        if (found && takes.delete(found.level))
-          await machine.engine.request('delete', { take: found.row.take });
-      },
-    ],
-    'correct a file': [
-      9,
-      async (machine) => {
-        const dir = (await someFolder(machine)) ?? saved;
-        const name = pick(
-          (await namesIn(join(dir, 'transcriptions'))).filter((one) => /^\d+\.md$/.test(one)),
-        );
-        const level = name && (await levelOf(join(dir, 'recordings', name.replace('md', 'wav'))));
-        if (level) await write(level, (word) => appendFile(join(dir, 'transcriptions', name), ` ${word}`));
-      },
-    ],
-    'write a file': [
-      7,
-      async (machine) => {
-        const dir = await someFolder(machine);
-        const name = pick([
-          'transcript.md',
-          'slides.txt',
-          'recordings/002.opus',
-          'recordings/009.wav',
-        ]) as string;
-        const isTake =
-          name.endsWith('wav') && (await namesIn(join(dir ?? '', 'recordings'))).includes(basename(name));
-        if (dir && !isTake)
-          await write(undefined, (word) =>
-            name.endsWith('wav')
-              ? writeFile(join(dir, name), word, { flag: 'wx' })
-              : appendFile(join(dir, name), word),
-          );
-      },
-    ],
-    'delete a file': [
-      2,
-      async () => {
-        const file = join(
-          pick(await sessionFoldersIn(saved)) ?? saved,
-          'recordings',
-          `00${1 + random(4)}.wav`,
-        );
-        if (takes.delete((await levelOf(file)) ?? 0)) await rm(file);
-      },
-    ],
-    rename: [
-      5,
-      async () => {
-        const dir = pick(await sessionFoldersIn(saved));
-        await mkdir(join(saved, 'filed'), { recursive: true });
-        if (dir) await rename(dir, join(saved, pick(['', 'filed']) as string, `mine ${++serial}`));
-      },
-    ],
-    prune: [
-      3,
-      async ({ engine }) => {
-        for (const days of [1e-9, 7])
-          await engine.request('set', { values: { 'sessions.auto_cleanup_days': days }, persist: false });
-      },
-    ],
-    wait: [8, () => sleep(random(150))],
-    restart: [2, (machine) => restart(machine, () => machine.engine.request('quit', { force: true }))],
-    kill: [
-      3,
-      async (machine) => {
-        const last = pick([record, ({ engine }: Machine) => engine.request('save')]);
-        void last?.(machine).catch(() => {});
-        await sleep(random(130));
-        await restart(machine, () => machine.engine.process.kill('SIGKILL'));
-      },
-    ],
+  const moveFolder = async (dir: string | undefined) => {
+    await mkdir(join(saved, 'filed'), { recursive: true });
+    if (dir) await rename(dir, join(saved, pick(['', 'filed']) as string, `mine ${++serial}`));
   };
-  const names = Object.entries(moves).flatMap(([name, [weight]]) => Array<string>(weight).fill(name));
+  const moves: Record<Move, (machine: Machine) => Promise<unknown>> = {
+    record,
+    save: ({ engine }) => engine.request('save', { title: pick(['One', 'Two', undefined]) }),
+    new: ({ engine }) => engine.request('new'),
+    open: async ({ engine }) => engine.request('open', { dir: pick(await sessionFoldersIn(saved)) ?? saved }),
+    async edit(machine) {
+      const found = await someTake(machine);
+      if (!found) return;
+      await write(found.level, (word) =>
+        machine.engine.request('edit', {
+          take: found.row.take,
+          text: `${found.row.text ?? ''} ${word}`,
+          base: found.row.text ?? '',
+        }),
+      );
+    },
+    async delete(machine) {
+      const found = await someTake(machine);
+      if (found && takes.delete(found.level))
+        await machine.engine.request('delete', { take: found.row.take });
+    },
+    async 'correct a file'(machine) {
+      const dir = (await someFolder(machine)) ?? saved;
+      const name = pick((await namesIn(join(dir, 'transcriptions'))).filter((one) => /^\d+\.md$/.test(one)));
+      const level = name && (await levelOf(join(dir, 'recordings', name.replace('md', 'wav'))));
+      if (level) await write(level, (word) => appendFile(join(dir, 'transcriptions', name), ` ${word}`));
+    },
+    async 'write a file'(machine) {
+      const dir = await someFolder(machine);
+      const name = pick([
+        'transcript.md',
+        'slides.txt',
+        'recordings/002.opus',
+        'recordings/009.wav',
+      ]) as string;
+      const isTake =
+        name.endsWith('wav') && (await namesIn(join(dir ?? '', 'recordings'))).includes(basename(name));
+      if (dir && !isTake)
+        await write(undefined, (word) =>
+          name.endsWith('wav')
+            ? writeFile(join(dir, name), word, { flag: 'wx' })
+            : appendFile(join(dir, name), word),
+        );
+    },
+    async 'delete a file'() {
+      const file = join(pick(await sessionFoldersIn(saved)) ?? saved, 'recordings', `00${1 + random(4)}.wav`);
+      if (!takes.delete((await levelOf(file)) ?? 0)) return;
+      hasDeletedFiles.add(await sessionIdIn(join(file, '../..')));
+      await rm(file);
+    },
+    rename: async () => moveFolder(pick(await sessionFoldersIn(saved))),
+    async prune({ engine }) {
+      for (const days of [1e-9, 7])
+        await engine.request('set', { values: { 'sessions.auto_cleanup_days': days }, persist: false });
+    },
+    wait: () => sleep(random(150)),
+    restart: (machine) => restart(machine, () => machine.engine.request('quit', { force: true })),
+    async kill(machine) {
+      const last = pick([record, ({ engine }: Machine) => engine.request('save')]);
+      void last?.(machine).catch(() => {});
+      await sleep(random(130));
+      await restart(machine, () => machine.engine.process.kill('SIGKILL'));
+    },
+    async join({ engine }) {
+      const other = machines.find((one) => one.engine !== engine) as Machine;
+      await engine.request('open', { dir: (await other.engine.request('save')).save_location });
+    },
+    async 'all at once'({ engine }) {
+      const { session } = await engine.request('takes');
+      const renames = async (delays: number[]) => {
+        for (const delay of delays)
+          await sleep(delay).then(async () => moveFolder(await savedFolderOf(session)));
+      };
+      await Promise.allSettled([
+        ...machines.map((machine) => moves[pick(['record', 'record', 'edit']) as Move](machine)),
+        renames(Array.from({ length: random(4) }, () => random(90))),
+      ]);
+    },
+  };
+  const names = Object.entries(mix).flatMap(([name, weight]) => Array<Move>(weight).fill(name as Move));
   const story: string[] = [];
   while (story.length < steps) {
-    const [name, who] = [pick(names) as string, random(2)];
+    const [name, who] = [pick(names) as Move, random(2)];
     // A refusal loses nothing.
-    const refusal = await moves[name]?.[1](machines[who] as Machine).then(
+    const refusal = await moves[name](machines[who] as Machine).then(
       () => '',
       (error) => ` (${error.message})`,
     );
@@ -175,12 +192,21 @@ export async function playTwoHomes(scope: Scope, seed: number, steps: number) {
   for (const machine of machines)
     await restart(machine, () => machine.engine.request('quit', { force: true }));
   for (const { home } of machines) await home.json('quit');
-  const [heard, texts] = [new Set<number | undefined>(), [] as string[]];
+  const [heard, texts, faults] = [new Set<number | undefined>(), [] as string[], [] as string[]];
   for (const { home } of machines) {
     for (const { id, dir } of (await home.json('list')).sessions) {
       const { takes: listed = [] } = await home.json('export', id).catch(() => home.json('export', dir));
-      for (const { audio } of listed) heard.add(await levelOf(audio));
+      for (const { take, audio } of listed) {
+        const level = await levelOf(audio);
+        heard.add(level);
+        if (level === undefined && !hasDeletedFiles.has(id))
+          faults.push(`the audio of take ${take} of ${dir}`);
+      }
     }
+  }
+  for (const dir of await sessionFoldersIn(saved)) {
+    const first = await savedFolderOf((await sessionIdIn(dir)) ?? '');
+    if (first !== dir) faults.push(`${dir} is a second folder beside ${first}`);
   }
   for (const root of [saved, ...machines.map(({ home }) => join(home.dir, 'sessions'))])
     for (const path of await filesUnder(root)) texts.push(await readFile(join(root, path), 'latin1'));
@@ -193,5 +219,5 @@ export async function playTwoHomes(scope: Scope, seed: number, steps: number) {
       )
       .map(([word]) => word),
   ];
-  return { lost, story, checked: takes.size + words.size };
+  return { lost, faults, story, checked: takes.size + words.size };
 }

@@ -106,7 +106,7 @@ export function takeHandlers({
       const transcript = withEditedText(await session.transcript(take), text);
       const now = finished(take);
       if (base !== undefined && now.edited && now.text && ![base, transcript.text].includes(now.text))
-        session.writer.overruled.set(idOf(now), now.text);
+        session.writer.texts.keepAside(idOf(now), now.text);
       await session.setTranscript(take, transcript);
       await notes.wordsRemoved(session);
     },

@@ -1,9 +1,10 @@
 import { rm } from 'node:fs/promises';
-import { basename, dirname, join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { places } from '../../config/places.ts';
 import { type Settings, sessionFolders } from '../../config/schema.ts';
-import { SCRATCH_NAME } from '../../session/layout.ts';
+import { locate } from '../../session/store/locate.ts';
 import { readSession } from '../../session/store/read.ts';
+import type { Session } from '../../session/store/session.ts';
 import { type ScratchSession, scratchSessions } from '../../session/sync/prune.ts';
 import { makeFolder, readText, writeAtomic } from '../../support/files.ts';
 
@@ -16,39 +17,60 @@ const LIVE = 'live-session';
 const OPENED = 'opened-sessions.txt';
 const MAX_OPENED = 50;
 
+/** A line of either file: the folder, and after a tab the id, by which a saved one is found if it has moved. */
+interface Bookmark {
+  readonly dir: string;
+  readonly id?: string;
+}
+
 export async function crashedSessionDir(): Promise<string | undefined> {
-  return (await read(LIVE)) || undefined;
+  const [live] = await bookmarksIn(LIVE);
+  return live && follow(live);
 }
 
-export async function bookmarkLive(dir: string): Promise<void> {
-  await write(LIVE, dir);
-  await bookmarkOpened(dir);
+export async function bookmarkLive(session: Session): Promise<void> {
+  await write(LIVE, [bookmarkOf(session)]);
+  await bookmarkOpened(session);
 }
 
-export async function bookmarkOpened(dir: string): Promise<void> {
-  if (SCRATCH_NAME.test(basename(dir))) return;
-  const others = (await opened()).filter((other) => other !== dir).slice(1 - MAX_OPENED);
-  await write(OPENED, `${[...others, dir].join('\n')}\n`);
+export async function bookmarkOpened(session: Session): Promise<void> {
+  if (!session.isSavedFolder) return;
+  const bookmark = bookmarkOf(session);
+  const others = (await bookmarksIn(OPENED)).filter(
+    ({ dir, id }) => dir !== bookmark.dir && id !== bookmark.id,
+  );
+  await write(OPENED, [...others.slice(1 - MAX_OPENED), bookmark]);
 }
 
 export function clearLive(): Promise<void> {
   return rm(fileOf(LIVE), { force: true }).catch(() => {});
 }
 
-/** Every session that an engine may have left work in. */
-export async function* workedSessions(settings: Settings): AsyncGenerator<ScratchSession> {
+/** Every session that an engine may have left work in. One whose folder is not where it was is left to `find`. */
+export async function* workedSessions(settings: Settings, find = locate): AsyncGenerator<ScratchSession> {
   yield* scratchSessions(sessionFolders(settings).scratch);
-  for (const dir of await opened()) {
-    const session = await readSession(dir).catch(() => undefined);
+  for (const bookmark of await bookmarksIn(OPENED)) {
+    const dir = await follow(bookmark, find);
+    const session = dir && (await readSession(dir).catch(() => undefined));
     if (session) yield { ...session, dir };
   }
 }
 
-const opened = async () => (await read(OPENED))?.split(/\r?\n/).filter(Boolean) ?? [];
+const follow = async ({ dir, id }: Bookmark, find = locate) => (id ? find(id, dir) : dir);
 
-const read = (name: string) => readText(fileOf(name)).catch(() => undefined);
+const bookmarkOf = ({ dir, data, isSavedFolder }: Session): Bookmark =>
+  isSavedFolder ? { dir, id: data.session_id } : { dir };
 
-function write(name: string, text: string): Promise<void> {
+async function bookmarksIn(name: string): Promise<Bookmark[]> {
+  const lines = (await readText(fileOf(name)).catch(() => undefined))?.split(/\r?\n/).filter(Boolean) ?? [];
+  return lines.map((line) => {
+    const [, dir = line, id] = /^(.*)\t([^\t/]+)$/.exec(line) ?? [];
+    return { dir, id };
+  });
+}
+
+function write(name: string, bookmarks: readonly Bookmark[]): Promise<void> {
+  const text = bookmarks.map(({ dir, id }) => (id ? `${dir}\t${id}` : dir)).join('\n');
   return makeFolder(dirname(fileOf(name)))
     .then(() => writeAtomic(fileOf(name), text))
     .catch(() => {});

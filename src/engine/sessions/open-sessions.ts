@@ -71,7 +71,7 @@ export class OpenSessions {
   /** Writes the live session's folder, and notes which it is. A failure is told by its upkeep. */
   async markLive(): Promise<void> {
     this.bookmarked = this.live.dir;
-    await Promise.all([this.live.flush().catch(() => {}), bookmarkLive(this.live.dir)]);
+    await Promise.all([this.live.flush().catch(() => {}), bookmarkLive(this.live)]);
     this.touch(this.live);
   }
 

@@ -51,8 +51,9 @@ async function recoverSpills(core: Core): Promise<void> {
       const found =
         (await locate(session_id, scratch)) ??
         (save_location ? await locate(session_id, save_location) : undefined);
-      await emptySpill(spill, found ? await Session.open(found) : Session.copyOf(spill.data, scratch));
-      if (found) await bookmarkOpened(found);
+      const home = found ? await Session.open(found) : Session.copyOf(spill.data, scratch);
+      await emptySpill(spill, home);
+      await bookmarkOpened(home);
     } catch (error) {
       core.notices.holdAWhile(
         `spill ${dir}`,
@@ -64,20 +65,30 @@ async function recoverSpills(core: Core): Promise<void> {
 }
 
 /**
- * Takes up all that earlier engines left undone, so that the first status counts it. A long scratch
- * folder is searched in the background instead, or it would hold up the first frame.
+ * Takes up all that earlier engines left undone, so that the first status counts it. A long scratch folder,
+ * and folders that have moved, are searched in the background instead, or they would hold up the first frame.
  */
 export async function resumeWork(core: Core, sessions: OpenSessions, texts: Transcripts): Promise<void> {
   const { live } = sessions;
-  const isLong = (await namesIn(sessionFolders(core.settings()).scratch)).length > QUICK_SCAN_SESSIONS;
-  if (isLong) setTimeout(() => void resumeEarlier(core, sessions, texts), SCAN_DELAY_MS);
-  else await resumeEarlier(core, sessions, texts);
+  let needsSearch = (await namesIn(sessionFolders(core.settings()).scratch)).length > QUICK_SCAN_SESSIONS;
+  const whereItWas = async (_id: string, last: string) => {
+    if (await exists(last)) return last;
+    needsSearch = true;
+    return undefined;
+  };
+  if (!needsSearch) await resumeEarlier(core, sessions, texts, whereItWas);
+  if (needsSearch) setTimeout(() => void resumeEarlier(core, sessions, texts, locate), SCAN_DELAY_MS);
   texts.resume(live);
 }
 
 /** Takes up what earlier engines left undone in other sessions: texts, deliveries, syncs and repairs. */
-async function resumeEarlier(core: Core, sessions: OpenSessions, texts: Transcripts): Promise<void> {
-  for (const { dir, rebuilt } of await unfinishedSessions(core, sessions.live.dir)) {
+async function resumeEarlier(
+  core: Core,
+  sessions: OpenSessions,
+  texts: Transcripts,
+  find: typeof locate,
+): Promise<void> {
+  for (const { dir, rebuilt } of await unfinishedSessions(core, sessions.live.dir, find)) {
     if (sessions.holds(dir)) continue;
     try {
       const session = await sessions.open(dir);
@@ -96,14 +107,20 @@ async function resumeEarlier(core: Core, sessions: OpenSessions, texts: Transcri
 }
 
 /** In the order in which they were spoken. */
-async function unfinishedSessions(core: Core, liveDir: string): Promise<ScratchSession[]> {
+async function unfinishedSessions(
+  core: Core,
+  liveDir: string,
+  find: typeof locate,
+): Promise<ScratchSession[]> {
   const found: ScratchSession[] = [];
-  for await (const session of workedSessions(core.settings())) {
+  for await (const session of workedSessions(core.settings(), find)) {
     const { dir, data, rebuilt } = session;
     if (dir === liveDir) continue;
     // A saved copy that is gone may have been deleted on purpose.
     const behind =
-      data.save_location && (await exists(data.save_location)) && !(await isWhollySaved(dir, data));
+      data.save_location &&
+      (await find(data.session_id, data.save_location)) &&
+      !(await isWhollySaved(dir, data));
     if (rebuilt || behind || hasWork(data)) found.push(session);
   }
   return found.sort((a, b) => Date.parse(a.data.created_at) - Date.parse(b.data.created_at));

@@ -58,10 +58,10 @@ export class Upkeep {
   }
 
   private noticed(dir?: string, name = ''): void {
-    const writer = [this.session, savedCopyOf(this.session)].find((one) => one?.dir === dir)?.writer;
+    const texts = [this.session, savedCopyOf(this.session)].find((one) => one?.dir === dir)?.writer.texts;
     const take = takeNumberOf(name);
-    if (!writer) this.thorough = true;
-    else if (take && writer.suspects !== 'all') writer.suspects.add(take);
+    if (!texts) this.thorough = true;
+    else if (take && texts.suspects !== 'all') texts.suspects.add(take);
     this.schedule();
   }
 

@@ -75,6 +75,7 @@ export class Notes {
   private async writeNow(session: Session, { scrub = false } = {}): Promise<WrittenNote> {
     if (!scrub) this.forget(session);
     const { writeNote } = await import('../../output/note/note.ts');
+    await session.writer.findFolder().catch(() => {});
     const request = { dir: session.dir, session: session.data, settings: this.core.settings() };
     const written = await writeNote({ ...request, scrub, signal: this.closing.signal });
     if (written.problem) this.core.notices.say('warning', written.problem);

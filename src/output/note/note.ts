@@ -3,7 +3,7 @@ import type { Settings } from '../../config/schema.ts';
 import { fileSafe, RECORDS } from '../../session/layout.ts';
 import type { SessionData } from '../../session/types.ts';
 import { EarshotError, messageOf, reasonOf } from '../../support/errors.ts';
-import { exists, readText } from '../../support/files.ts';
+import { exists, makeFolder, makeSubfolder, readText } from '../../support/files.ts';
 import { findVault } from '../obsidian/vault.ts';
 import { type Digest, digestOf } from './digest.ts';
 import { keysOf, readNote, withoutWords } from './earlier.ts';
@@ -103,14 +103,10 @@ async function copyToVault(
     .replace(/\D/g, '-')
     .replace(/^(.{10})-/, '$1 ');
   const name = `${prefix} ${fileSafe(title).replaceAll('_', ' ')}`.trim();
-  const place = {
-    folder,
-    records: join(dir, RECORDS, 'vault', fileSafe(session.session_id)),
-    prefix,
-    name,
-    id: session.session_id,
-  };
+  const records = `${RECORDS}/vault/${fileSafe(session.session_id)}`;
+  const place = { folder, records: join(dir, records), prefix, name, id: session.session_id };
   if (scrub && !(await untouchedNote(place))) return;
+  await Promise.all([makeFolder(folder), makeSubfolder(dir, records)]);
   await storeNote(
     markdown,
     place,

@@ -1,4 +1,6 @@
-import { idOf } from '../layout.ts';
+import { existsSync } from 'node:fs';
+import { audioFile, idOf } from '../layout.ts';
+import { machineId } from '../store/machine.ts';
 import { isDeletedBy, mergeTitles, reconcile } from '../store/merge.ts';
 import { ELSEWHERE, type SessionData, type Take } from '../types.ts';
 import { lengthOf } from './length.ts';
@@ -39,6 +41,14 @@ function withTwin(session: LibrarySession, twin: LibrarySession): LibrarySession
     others.delete(idOf(own));
     if (!other) return isDeletedBy(own, twin.versions?.tombstones?.[idOf(own)]) ? [] : own;
     const { row } = reconcile(own, other, 'ours');
+    // A take that had to go elsewhere, or another machine's, may have left its row here before its audio.
+    const isThere = (dir: string, one: Take) => existsSync(audioFile(dir, one));
+    if (
+      (own.status === 'recording' || (own.machine && own.machine !== machineId())) &&
+      !isThere(session.dir, own) &&
+      isThere(twin.dir, other)
+    )
+      return { ...row, take: own.take, filename: other.filename, [ELSEWHERE]: other[ELSEWHERE] ?? twin.dir };
     return row.text === own.text && row.status === own.status
       ? own
       : { ...row, take: own.take, filename: own.filename, [ELSEWHERE]: own[ELSEWHERE] };

@@ -1,7 +1,7 @@
 // Deleting takes, and what `u` can bring back for as long as the session is live.
 import { readFile, rename, rm } from 'node:fs/promises';
 import { basename, join } from 'node:path';
-import { exists, makeFolder, writeJson } from '../../support/files.ts';
+import { exists, makeSubfolder, writeJson } from '../../support/files.ts';
 import { audioFile, audioPath, idOf, numbered, textPath, UNDO } from '../layout.ts';
 import { logRemoval } from '../sync/removal-log.ts';
 import { ELSEWHERE, type Revision, type Take, type Transcript } from '../types.ts';
@@ -20,7 +20,7 @@ export async function deleteTake(session: Session, take: Take, at?: Revision): P
     if (await folder.owns(path)) await folder.adopt(path, idOf(take));
   // The row goes first, but a full disk must not prevent a deletion.
   await session.removeTake(take.take, { deleted: true, at }).catch(() => {});
-  if (!take[ELSEWHERE]) await folder.remove(audioPath(take), undoFile(session, audioName(take)));
+  if (!take[ELSEWHERE]) await folder.remove(audioPath(take), `${UNDO}/${audioName(take)}`);
   await removeFilesOf(session, (id) => id === idOf(take));
   await logRemoval(`take ${take.take} of ${session.dir}: deleted`);
 }
@@ -34,7 +34,7 @@ export async function restoreTake(session: Session, deleted: Take): Promise<Take
     await session.writer.folder.adopt(audioPath(take), idOf(take));
   }
   const transcript = await keptText(session, deleted);
-  if (transcript) session.writer.transcripts.set(idOf(take), transcript);
+  if (transcript) session.writer.texts.unwritten.set(idOf(take), transcript);
   await session.addTake(take);
   return take;
 }
@@ -43,7 +43,7 @@ export async function restoreTake(session: Session, deleted: Take): Promise<Take
 export async function keepText(session: Session, take: Take): Promise<void> {
   const transcript = await session.transcript(take);
   if (!transcript || !(await exists(session.dir))) return;
-  await makeFolder(join(session.dir, UNDO));
+  await makeSubfolder(session.dir, UNDO);
   await writeJson(undoFile(session, `${idOf(take)}.json`), transcript);
 }
 

@@ -1,28 +1,19 @@
 // Every write and removal in a session's folder, or in the vault, goes through here.
+
 import { constants, type Stats } from 'node:fs';
-import {
-  appendFile,
-  copyFile,
-  link,
-  lstat,
-  mkdir,
-  rename,
-  rm,
-  stat,
-  unlink,
-  writeFile,
-} from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { appendFile, copyFile, link, lstat, rename, rm, stat, unlink, writeFile } from 'node:fs/promises';
+import { join, posix } from 'node:path';
 import { errnoOf } from '../../support/errors.ts';
 import {
   exists,
   flushFile,
+  makeSubfolder,
   PRIVATE_FILE,
-  PRIVATE_FOLDER,
   sha256,
   sha256Of,
   temporaryPath,
 } from '../../support/files.ts';
+import { runTool } from '../../support/tools.ts';
 import { RECORDS } from '../layout.ts';
 import { decide, type Verdict } from './decide.ts';
 import { Manifest } from './manifest.ts';
@@ -52,6 +43,9 @@ interface Options {
   /** For a file of which the manifest knows nothing: whether it is just what Earshot would have written. */
   isAsExpected?(path: string): Promise<boolean>;
 }
+
+/** From this many files on, one flush of the file system is far quicker than one for each. */
+export const BULK_FILES = process.platform === 'linux' ? 50 : Number.POSITIVE_INFINITY;
 
 /** A text of this size that has only grown is appended to. */
 const APPEND_FROM_BYTES = 100_000;
@@ -129,10 +123,15 @@ export class Folder {
     const found = await this.look(path, { thorough: true });
     const written = found ? await this.writtenAt(path, found) : [];
     if (decide({ wanted: undefined, written, found: found?.sha256 }) !== 'write') return false;
-    if (to) await mkdir(dirname(to), { recursive: true, mode: PRIVATE_FOLDER });
-    await (to ? rename(this.pathOf(path), to) : rm(this.pathOf(path)));
+    if (to) await makeSubfolder(this.dir, posix.dirname(to));
+    await (to ? rename(this.pathOf(path), this.pathOf(to)) : rm(this.pathOf(path)));
     this.manifest.add({ path, removed: true });
     return true;
+  }
+
+  /** For files that were put `unflushed`. */
+  async flushAll(): Promise<void> {
+    await runTool('sync', ['-f', this.dir], { timeoutMs: 600_000 }).catch(() => {});
   }
 
   /** Notes that the file, as it is now, is ours. */
@@ -195,11 +194,11 @@ export class Folder {
     }
   }
 
-  /** Makes the subfolders that `action` lacks, but never this folder: it may be deleted, or on a drive that is away. */
+  /** Makes the subfolders that `action` lacks. */
   private async inFolder(path: string, action: () => Promise<void>): Promise<void> {
     await action().catch(async (error) => {
-      if (errnoOf(error) !== 'ENOENT' || !(await exists(this.dir))) throw error;
-      await mkdir(dirname(this.pathOf(path)), { recursive: true, mode: PRIVATE_FOLDER });
+      if (errnoOf(error) !== 'ENOENT' || !path.includes('/')) throw error;
+      await makeSubfolder(this.dir, posix.dirname(path));
       await action();
     });
   }

@@ -32,22 +32,23 @@ export async function sessionFoldersIn(root: string): Promise<string[]> {
   return found;
 }
 
-/** Where the session that was in `last` is now. Its scratch folder counts only if `last` was that. */
-export async function locate(id: string, last: string): Promise<string | undefined> {
-  if (
-    (await exists(last)) &&
-    !(await exists(join(last, DELETED))) &&
-    [id, undefined].includes(await sessionIdIn(last))
-  )
-    return last;
+/**
+ * Where the session that was in `last` is now. Its scratch folder counts only if `last` was that. A folder with no
+ * record may be what a move left behind, so unless it `isNew` it counts only when no other does.
+ */
+export async function locate(id: string, last: string, { isNew = false } = {}): Promise<string | undefined> {
   const isScratch = (dir: string) => SCRATCH_NAME.test(basename(dir));
-  const roots = isScratch(last) ? [dirname(last)] : new Set([dirname(last), ...(await knownRoots())]);
-  for (const root of roots) {
+  const isUsable = async () => (await exists(last)) && !(await exists(join(last, DELETED)));
+  const idThere = await sessionIdIn(last);
+  if ((idThere === id || (!idThere && isNew)) && (await isUsable())) return last;
+  const roots = isScratch(last) ? [dirname(last)] : [...new Set([dirname(last), ...(await knownRoots())])];
+  // Twice, since a folder that moves during one search may be seen in neither place.
+  for (const root of [...roots, ...roots]) {
     for (const dir of await sessionFoldersIn(root).catch(() => [])) {
       if ((isScratch(last) || !isScratch(dir)) && (await sessionIdIn(dir)) === id) return dir;
     }
   }
-  return undefined;
+  return !idThere && (await isUsable()) ? last : undefined;
 }
 
 /** Undefined when the folder has no record that says. */

@@ -30,10 +30,14 @@ export function joined(a: Revision | undefined, b: Revision | undefined): Revisi
   );
 }
 
+/** In a tombstone: the take was cut off and no audio was found. It may yet turn up in another place. */
+export const UNFOUND = 'unfound';
+
 /** A deletion yields only to an undo, or to a correction that it had not seen. */
 export function isDeletedBy(row: Take, tombstone: Revision | undefined): boolean {
   if (!tombstone) return false;
-  return covers(tombstone, row.revision) || !(row.edited || covers(row.revision, tombstone));
+  const hasTurnedUp = UNFOUND in tombstone && row.status !== 'recording';
+  return covers(tombstone, row.revision) || !(row.edited || hasTurnedUp || covers(row.revision, tombstone));
 }
 
 /** The version of a take to keep. It is `ours` itself when nothing changes. */

@@ -3,33 +3,71 @@ import { join } from 'node:path';
 import { type BitDepth, frameBytes, HEADER_BYTES, wavHeader } from '../../audio/wav/encode.ts';
 import { openWav } from '../../audio/wav/reader.ts';
 import { isDraft, namesIn } from '../../support/files.ts';
-import { audioFile, audioPath } from '../layout.ts';
+import { audioFile, audioPath, numbered } from '../layout.ts';
 import type { Take } from '../types.ts';
 import { forgetUndo } from './deletion.ts';
 import { isOurs, machineId } from './machine.ts';
+import { revised, UNFOUND } from './merge.ts';
 import { takesFromFiles } from './rebuild.ts';
 import type { Session } from './session.ts';
 
 /** Mends what a killed engine left in a session, and gives the takes that had been cut off. */
 export async function recoverSession(session: Session): Promise<Take[]> {
-  const { dir, data, writer } = session;
-  await removeTemporaries(dir);
-  await forgetUndo(session);
-  const isCutOff = (take: Take) => take.status === 'recording' && isOurs(take, data);
-  const others = new Map(data.recordings.filter((take) => !isCutOff(take)).map((take) => [take.take, take]));
-  const cutOff: Take[] = [];
-  // A take's file may also have reached the disk before its row. Any other file is the user's, or another machine's.
-  for (const found of await takesFromFiles(dir, data.recordings, others)) {
-    const begun = writer.folder.manifest.ownAt(audioPath(found)).find(({ sha256 }) => !sha256);
-    const isOlder =
-      writer.folder.manifest.isEmpty && !session.isSavedFolder && !data.deleted_takes?.includes(found.take);
-    const isWanted = session.take(found.take) || isOlder || (begun && !data.tombstones?.[begun.of ?? '']);
-    if (!isWanted || !found.filename.endsWith('.wav') || !(await mendWav(audioFile(dir, found)))) continue;
-    cutOff.push(session.changed({ id: begun?.of, ...found }, { machine: machineId() }));
-  }
-  for (const { take } of data.recordings.filter(isCutOff))
-    if (!cutOff.some((other) => other.take === take)) await session.removeTake(take).catch(() => {});
+  const { writer } = session;
+  const isCutOff = (take: Take) => take.status === 'recording' && isOurs(take, session.data);
+  const cutOff = await writer.inPlace(async () => {
+    await removeTemporaries(session.dir);
+    await forgetUndo(session);
+    return mendFiles(session, isCutOff);
+  });
+  for (const { take, id, revision } of session.data.recordings.filter(isCutOff))
+    if (!cutOff.some((other) => other.take === take || (id && other.id === id)))
+      await session.removeTake(take, { at: revised(revision, UNFOUND) }).catch(() => {});
   if (cutOff.length > 0) await session.receive(cutOff).catch(() => {});
+  return cutOff;
+}
+
+/** A take's file may also have reached the disk before its row. Any other file is the user's, or another machine's. */
+async function mendFiles(session: Session, isCutOff: (take: Take) => boolean): Promise<Take[]> {
+  const { dir, data } = session;
+  const { manifest } = session.writer.folder;
+  const begunAt = (path: string) => manifest.ownAt(path).find(({ sha256 }) => !sha256)?.of;
+  const rowOf = (id?: string) => data.recordings.find((row) => id && row.id === id);
+  // Another machine may have given the file's number to a take of its own.
+  const isSettled = (row: Take) => {
+    const begun = begunAt(audioPath(row));
+    const owner = rowOf(begun);
+    return !isCutOff(row) && (!begun || (owner ? !isCutOff(owner) : Boolean(data.tombstones?.[begun])));
+  };
+  const settled = new Map(data.recordings.filter(isSettled).map((row) => [row.take, row]));
+  const cutOff: Take[] = [];
+  let next = session.nextTake();
+  for (const found of await takesFromFiles(dir, data.recordings, settled)) {
+    const path = audioPath(found);
+    const begun = begunAt(path);
+    const [there, owner] = [session.take(found.take), rowOf(begun)];
+    const isOlder = manifest.isEmpty && !session.isSavedFolder && !data.deleted_takes?.includes(found.take);
+    const isWanted = begun
+      ? owner
+        ? isCutOff(owner)
+        : !data.tombstones?.[begun]
+      : there
+        ? manifest.at(path).every(({ of }) => of === there.id)
+        : isOlder;
+    if (!isWanted || !found.filename.endsWith('.wav') || !(await mendWav(audioFile(dir, found)))) continue;
+    const { duration_seconds, channels, samplerate } = found;
+    const isDisplaced = begun && (owner ?? there) && (!there || there !== owner);
+    const row = isDisplaced
+      ? {
+          ...(owner ?? numbered(found, next++)),
+          duration_seconds,
+          channels,
+          samplerate,
+          status: 'recorded' as const,
+        }
+      : found;
+    cutOff.push(session.changed({ ...row, id: begun ?? row.id }, { machine: machineId() }));
+  }
   return cutOff;
 }
 

@@ -124,7 +124,7 @@ export class Session {
   async transcript(take: number | Take): Promise<Transcript | undefined> {
     const row = typeof take === 'number' ? this.take(take) : take;
     if (!row) return undefined;
-    const unwritten = this.writer.transcripts.get(idOf(row));
+    const unwritten = this.writer.texts.unwritten.get(idOf(row));
     return unwritten && unwritten.text === row.text
       ? unwritten
       : transcriptOf(this.dir, { ...row, [ELSEWHERE]: undefined });
@@ -182,7 +182,7 @@ export class Session {
   setTranscript(number: number, transcript: Transcript, changes: Partial<Take> = {}): Promise<void> {
     const row = this.take(number);
     if (!row) return this.flush();
-    this.writer.transcripts.set(idOf(row), transcript);
+    this.writer.texts.unwritten.set(idOf(row), transcript);
     const { text, new_text, unclear, edited } = transcript;
     if (edited && text !== row.text) this.removals++;
     const done = { status: 'done', error: undefined, silent: undefined, text_at: isoTime() } as const;
@@ -207,7 +207,7 @@ export class Session {
 
   /** A `flush` that looks at every take's `.md` for a correction. */
   refresh(): Promise<void> {
-    this.writer.suspects = 'all';
+    this.writer.texts.suspects = 'all';
     return this.flush();
   }
 }

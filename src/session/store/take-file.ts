@@ -1,12 +1,12 @@
 import { rm } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { countFullScale } from '../../audio/levels.ts';
 import type { Clip } from '../../audio/ring.ts';
 import { frameBytes, type WavFormat } from '../../audio/wav/encode.ts';
 import { createWav, type WavWriter } from '../../audio/wav/writer.ts';
 import { errnoOf } from '../../support/errors.ts';
-import { exists, makeFolder } from '../../support/files.ts';
+import { exists, makeFolder, makeSubfolder } from '../../support/files.ts';
 import { audioFile, audioPath } from '../layout.ts';
 import { ELSEWHERE, type Take } from '../types.ts';
 import type { Session } from './session.ts';
@@ -100,11 +100,9 @@ export class TakeFile {
 
   private async create(): Promise<WavWriter> {
     const { session } = this;
-    await session.writer.findFolder().catch((error) => {
-      // A saved folder that is gone may be on a drive that is away, and must not be made afresh.
-      if (session.isSavedFolder) throw error;
-    });
-    await makeFolder(dirname(this.path));
+    // A scratch folder that was deleted is made afresh. A saved one may be on a drive that is away.
+    if (!session.isSavedFolder) await session.writer.findFolder().catch(() => makeFolder(session.dir));
+    await session.writer.inPlace(() => makeSubfolder(session.dir, 'recordings'));
     if (await exists(this.path)) throw new Error('a file of that name is there already');
     return this.begin(session, (path) => createWav(path, this.format));
   }

@@ -1,14 +1,10 @@
-import { copyFile, realpath, rm, stat } from 'node:fs/promises';
+import { copyFile, rm, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
-import { eachAtOnce } from '../../support/coalesce.ts';
 import { EarshotError, reasonOf } from '../../support/errors.ts';
 import { exists, makeFolder, namesIn, sha256, sizeOf } from '../../support/files.ts';
 import { exclusively } from '../../support/lock.ts';
-import { runTool } from '../../support/tools.ts';
-import { idOf, lineOf, RECORDS, sessionFile, sessionText, takeNumberOf, textPath, UNDO } from '../layout.ts';
-import { ELSEWHERE, type SessionData, type Take, type Transcript } from '../types.ts';
-import { correctionOf } from './corrections.ts';
-import { withEditedText } from './edit.ts';
+import { RECORDS, sessionFile, sessionText, takeNumberOf } from '../layout.ts';
+import { ELSEWHERE, type SessionData, type Take } from '../types.ts';
 import { isAsExpected } from './expected.ts';
 import { Folder } from './folder.ts';
 import { locate } from './locate.ts';
@@ -19,10 +15,9 @@ import { placeFiles } from './misplaced.ts';
 import { readSessionFile } from './read.ts';
 import { furtherRecords, isRecordCopy, JOURNAL_FROM_BYTES, readRecord } from './records.ts';
 import type { Session } from './session.ts';
+import { TakeTexts } from './take-texts.ts';
 
 const LOCK_PATIENCE_MS = 20_000;
-/** From this many takes on, one flush of the file system is far quicker than one for each file. */
-export const BULK_TAKES = process.platform === 'linux' ? 50 : Number.POSITIVE_INFINITY;
 
 /** Brings a session's folder and its state in memory together: first what others changed, then what we did. */
 export class Writer {
@@ -31,11 +26,7 @@ export class Writer {
   });
   /** What the folder's record says, as far as we know. */
   written: SessionData | undefined;
-  /** Not on disk yet, by the take's id. */
-  readonly transcripts = new Map<string, Transcript>();
-  readonly overruled = new Map<string, string>();
-  /** The takes whose `.md` may have been corrected. */
-  suspects: Set<number> | 'all' = new Set();
+  readonly texts: TakeTexts;
   /** The highest number that a file in the folder has, be it the user's. */
   highestFile = 0;
   /** Its `session.json` had been edited by hand when it was opened. */
@@ -43,20 +34,26 @@ export class Writer {
   wasRebuilt = false;
   /** The next write brings `session.json` itself up to date. */
   wantsWhole = false;
-  private hasFolder = false;
+  /** Until then the next write makes it. Never again, since it may have moved, or be on a drive that is away. */
+  hasFolder = false;
+  private hasRecord = false;
+  private wasCutShort = false;
   private stamps = new Map<string, string>();
   private main: { sha256: string; bytes: number; isDamaged: boolean } | undefined;
   private textWritten: string | undefined;
   private removalsWritten = 0;
-  private readonly corrections = new Map<string, string>();
   private readonly journal = `${RECORDS}/journal-${machineId()}.jsonl`;
 
-  constructor(private readonly session: Session) {}
+  constructor(private readonly session: Session) {
+    this.texts = new TakeTexts(session);
+  }
 
   async open(): Promise<void> {
     this.hasFolder = true;
-    this.suspects = 'all';
-    await this.takeIn();
+    await this.inPlace(() => {
+      this.forgetWhatWasSeen();
+      return this.takeIn();
+    });
     this.wasRebuilt = !this.main || this.main.isDamaged;
     this.wasEditedByHand =
       this.folder.manifest.at('session.json').length > 0 && !(await this.folder.owns('session.json'));
@@ -65,26 +62,56 @@ export class Writer {
   /** Follows the folder if it has moved. Throws if it is nowhere. */
   async findFolder(): Promise<void> {
     const { session } = this;
-    if (!this.hasFolder) await makeFolder(join(session.dir, 'recordings'));
+    const last = session.dir;
+    if (!this.hasFolder) await makeFolder(join(last, 'recordings'));
     this.hasFolder = true;
-    const dir = await locate(session.data.session_id, session.dir);
+    const dir = await locate(session.data.session_id, last, { isNew: !this.hasRecord });
+    if (session.dir !== last) return this.findFolder();
     if (!dir) throw new Error('it is gone');
-    if (dir === session.dir) return;
+    if (dir === last) return;
     session.dir = dir;
     session.onChange([]);
+  }
+
+  /**
+   * In a folder that is renamed under `work`, every file seems to have been deleted. So the work is then done again
+   * where the folder is now. It calls `confirm` between reading and acting on what it has read.
+   */
+  async inPlace<Value>(work: (confirm: () => Promise<void>) => Promise<Value>): Promise<Value> {
+    for (;;) {
+      await this.findFolder();
+      const { dir } = this.session;
+      const hasMoved = async () => !(await exists(dir)) || this.session.dir !== dir;
+      const confirm = async () => {
+        if (await hasMoved()) throw new Error('it has moved');
+      };
+      try {
+        const value = await work(confirm);
+        await confirm();
+        return value;
+      } catch (error) {
+        if (!(await hasMoved())) throw error;
+      }
+    }
   }
 
   async write(): Promise<void> {
     const { session } = this;
     if (session.isDiscarded) return;
+    // Not by its path, which may change while the lock is held.
+    const lock = `${session.isSavedFolder ? 'saved' : 'scratch'} ${session.data.session_id}`;
     try {
-      await this.findFolder();
-      const waiting = { signal: AbortSignal.timeout(LOCK_PATIENCE_MS), onWait() {} };
-      await exclusively(`session ${await realpath(session.dir)}`, waiting, async () => {
-        do await this.takeIn({ mayMove: true });
-        while (!(await this.writeOut()));
-        await this.folder.manifest.flush();
-      });
+      await this.inPlace((confirm) =>
+        exclusively(lock, { signal: AbortSignal.timeout(LOCK_PATIENCE_MS), onWait() {} }, async () => {
+          if (this.wasCutShort) this.forgetWhatWasSeen();
+          this.wasCutShort = true;
+          do await this.takeIn({ mayMove: true }).then(confirm);
+          while (!(await this.writeOut()));
+          await this.folder.manifest.flush();
+          await confirm();
+          this.wasCutShort = false;
+        }),
+      );
     } catch (error) {
       const reason =
         (error as Error).name === 'TimeoutError' ? 'another Earshot process is holding it' : reasonOf(error);
@@ -92,8 +119,13 @@ export class Writer {
     }
   }
 
+  private forgetWhatWasSeen(): void {
+    this.stamps.clear();
+    this.texts.suspects = 'all';
+  }
+
   private async takeIn({ mayMove = false } = {}): Promise<void> {
-    const { session, folder } = this;
+    const { session, folder, texts } = this;
     await folder.manifest.load();
     const before = this.stamps;
     this.stamps = await this.stampRecords();
@@ -110,19 +142,16 @@ export class Writer {
       !basename(session.dir).startsWith('.')
     )
       session.data = { ...session.data, save_location: session.dir };
-    if (changed.length > 0 || this.suspects === 'all') {
+    if (changed.length > 0 || texts.suspects === 'all') {
       for (const name of await namesIn(folder.pathOf('recordings')))
         this.highestFile = Math.max(this.highestFile, takeNumberOf(name) ?? 0);
       for (const row of mayMove ? await placeFiles(folder, session.data.recordings) : [])
-        await this.writeAgain(row);
+        await texts.writeAgain(row);
     }
     // The library takes a `.md` that is older than `session.json` to have been looked at.
-    const suspects = this.isWholeDue() && session.data !== this.written ? 'all' : this.suspects;
-    if (mayMove) this.suspects = new Set();
-    const rows = session.data.recordings.filter(
-      (row) => suspects === 'all' || suspects.has(row.take) || this.transcripts.has(idOf(row)),
-    );
-    await eachAtOnce(rows, 8, (row) => this.adoptCorrection(row));
+    const suspects = this.isWholeDue() && session.data !== this.written ? 'all' : texts.suspects;
+    if (mayMove) texts.suspects = new Set();
+    await texts.takeIn(suspects);
   }
 
   private async stampRecords(): Promise<Map<string, string>> {
@@ -145,6 +174,7 @@ export class Writer {
     const known = this.written;
     this.written = read?.rebuilt ? undefined : read?.data;
     if (!this.written) return;
+    this.hasRecord = true;
     // What we have not changed ourselves, be it a field unknown to us, is as the file has it.
     const own = Object.entries(session.data).filter(
       ([key, value]) => known && value !== known[key as keyof SessionData],
@@ -152,7 +182,7 @@ export class Writer {
     const { title, title_revision, recordings, tombstones, deleted_takes } = session.data;
     const isUntouched =
       session.data === known ||
-      (!known && this.suspects === 'all' && this.transcripts.size === 0 && !this.textWritten);
+      (!known && this.texts.suspects === 'all' && this.texts.isWritten && !this.textWritten);
     if (isUntouched && this.sameRows(this.written)) session.data = this.written;
     else {
       session.data = {
@@ -184,7 +214,7 @@ export class Writer {
     const isBusy = (row: Take) =>
       before.has(row) && isOurs(row, session.data) && (row.status === 'recording' || row.status === 'queued');
     const { data, overruled } = mergeRecords(session.data, other, { ties, isBusy });
-    for (const [id, text] of overruled) this.overruled.set(id, text);
+    for (const [id, text] of overruled) this.texts.keepAside(id, text);
     const after = new Set(data.recordings);
     const changed = [
       ...data.recordings.filter((row) => !before.has(row)),
@@ -192,49 +222,6 @@ export class Writer {
     ];
     session.data = data;
     session.onChange([...new Set(changed.map(({ take }) => take))]);
-  }
-
-  private async writeAgain(row: Take): Promise<void> {
-    const transcript = row.text === undefined ? undefined : await this.session.transcript(row);
-    if (transcript && !this.transcripts.has(idOf(row))) this.transcripts.set(idOf(row), transcript);
-  }
-
-  private async adoptCorrection(row: Take): Promise<void> {
-    const { session, folder } = this;
-    const path = textPath(row, 'md');
-    const found = row.status === 'recording' || row[ELSEWHERE] ? undefined : await folder.look(path);
-    if (
-      !found ||
-      this.corrections.get(path) === found.sha256 ||
-      folder.manifest.at(path).some((entry) => entry.sha256 === found.sha256)
-    )
-      return;
-    const isOld =
-      sha256(lineOf(this.written?.recordings.find(({ take }) => take === row.take)?.text ?? '')) ===
-      found.sha256;
-    const text = isOld ? undefined : await correctionOf(session.dir, row, session.data.recordings);
-    const before = text === undefined ? undefined : await session.transcript(row);
-    const now = session.take(row.take);
-    if (text === undefined || !now) return;
-    if (now.edited && now.text && this.transcripts.has(idOf(now))) this.overruled.set(idOf(now), now.text);
-    this.corrections.set(path, found.sha256);
-    const transcript = withEditedText(before, text);
-    this.transcripts.set(idOf(now), transcript);
-    const changes = {
-      status: 'done',
-      error: undefined,
-      text,
-      new_text: transcript.new_text,
-      edited: true,
-      text_at: found.stats.mtime.toISOString(),
-    } as const;
-    session.data = mergeRecords(
-      session.data,
-      { recordings: [session.changed(now, changes)] },
-      { ties: 'ours' },
-    ).data;
-    session.removals++;
-    session.onChange([now.take]);
   }
 
   private isWholeDue(): boolean {
@@ -248,22 +235,16 @@ export class Writer {
     );
   }
 
-  /** The record goes last, so it never names a text that is not there. False if another machine changed it meanwhile. */
+  /** The record goes last, so it never names a text that is not there. False if someone changed a file meanwhile. */
   private async writeOut(): Promise<boolean> {
     const { session, folder } = this;
     const { data, removals } = session;
     const hasJournal = this.wantsWhole && Boolean(await sizeOf(folder.pathOf(this.journal)));
-    if (data === this.written && this.transcripts.size + this.overruled.size === 0 && !hasJournal) {
+    if (data === this.written && this.texts.isWritten && !hasJournal) {
       this.wantsWhole = false;
       return true;
     }
-    const rows = new Map(data.recordings.map((row) => [idOf(row), row]));
-    const unflushed = this.transcripts.size >= BULK_TAKES;
-    await eachAtOnce([...this.transcripts], 16, ([id, transcript]) =>
-      this.writeTranscript(rows.get(id), id, transcript, unflushed),
-    );
-    if (unflushed) await runTool('sync', ['-f', session.dir], { timeoutMs: 600_000 }).catch(() => {});
-    for (const [id, text] of this.overruled) await this.keepOverruled(rows.get(id), id, text);
+    if (!(await this.texts.writeOut(data))) return false;
     const text = sessionText(data);
     if (text !== this.textWritten) await this.putBeside('transcript.md', text);
     this.textWritten = text;
@@ -272,51 +253,8 @@ export class Writer {
       if (!(await this.writeWhole(data))) return false;
     } else await this.writeJournal(data);
     Object.assign(this, { written: data, removalsWritten: removals });
-    // Only now that the record holds a correction may its file be written over.
-    for (const [path, hash] of this.corrections) {
-      const row = data.recordings.find((one) => textPath(one, 'md') === path);
-      if (row && (await folder.look(path))?.sha256 === hash) await folder.adopt(path, idOf(row), hash);
-    }
-    this.corrections.clear();
+    await this.texts.recorded(data);
     return true;
-  }
-
-  private async writeTranscript(
-    row: Take | undefined,
-    id: string,
-    transcript: Transcript,
-    unflushed: boolean,
-  ): Promise<void> {
-    const { folder } = this;
-    // It was set after `data` was read, and goes out with the next write.
-    if (
-      row?.text !== transcript.text &&
-      this.session.data.recordings.some((one) => idOf(one) === id && one.text === transcript.text)
-    )
-      return;
-    if (row?.text === transcript.text && !row[ELSEWHERE]) {
-      const options = { of: id, unflushed, isNew: true };
-      const [json, markdown] = [textPath(row, 'json'), textPath(row, 'md')];
-      const timed = `${JSON.stringify({ ...transcript, id }, null, 2)}\n`;
-      if ((await folder.put(json, timed, options)) === 'keep both')
-        await this.putBeside(json, timed, options);
-      const verdict =
-        this.corrections.has(markdown) || (await folder.put(markdown, lineOf(row.text), options));
-      // The user has changed the file meanwhile, and it will win over this text.
-      if (verdict === 'keep both' && row.edited && (await correctionOf(folder.dir, row, [])) !== undefined)
-        this.overruled.set(id, row.text);
-      if (row.edited) await rm(join(folder.dir, UNDO, `${id}.json`), { force: true });
-    }
-    if (this.transcripts.get(id) === transcript && !row?.[ELSEWHERE]) this.transcripts.delete(id);
-  }
-
-  private async keepOverruled(row: Take | undefined, id: string, text: string): Promise<void> {
-    const path = row && textPath(row, 'md').replace(/md$/, `edited-${sha256(text).slice(0, 6)}.md`);
-    if (path && (await this.folder.put(path, lineOf(text), { of: id })) === 'write')
-      this.session.news.push(
-        `Take ${row.take} was corrected in two places. The other text is in ${this.folder.pathOf(path)}.`,
-      );
-    this.overruled.delete(id);
   }
 
   /** Says so the first time that a file has to go beside the user's. */
@@ -372,6 +310,7 @@ export class Writer {
     this.main = { sha256: sha256(text), bytes: Buffer.byteLength(text), isDamaged: false };
     this.stamps.set('session.json', await this.stampOf('session.json'));
     this.wantsWhole = false;
+    this.hasRecord = true;
     for (const [path, stamp] of this.stamps) {
       const isSpent =
         path === this.journal ||

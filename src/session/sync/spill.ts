@@ -2,13 +2,14 @@
 import { lstat, mkdir, rm, rmdir, statfs } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { type Settings, sessionFolders } from '../../config/schema.ts';
-import { exists, makeFolder, namesIn, PRIVATE_FOLDER } from '../../support/files.ts';
-import { fileSafe, idOf, SCRATCH_NAME, sessionFile } from '../layout.ts';
+import { exists, makeFolder, namesIn, PRIVATE_FOLDER, sizeOf } from '../../support/files.ts';
+import { audioFile, audioPath, fileSafe, idOf, SCRATCH_NAME, sessionFile } from '../layout.ts';
 import { spillRoots } from '../library/roots.ts';
 import { isDeletedBy } from '../store/merge.ts';
 import { Session } from '../store/session.ts';
 import { ELSEWHERE, type Take } from '../types.ts';
-import { copyAudio, freeNumbers, pull } from './pull.ts';
+import { audioHash, audioWritten, copyAudio, freeNumbers } from './copy-audio.ts';
+import { pull } from './pull.ts';
 
 /** Room for a few more minutes. */
 const SPARE_BYTES = 30e6;
@@ -56,16 +57,9 @@ export async function bringHome(session: Session, { evenQueued = false } = {}): 
     await session.flush();
     for (const row of rowsHere()) {
       if (row.status === 'recording' || (row.status === 'queued' && !evenQueued)) continue;
-      const { take, filename } = await copyAudio(spill, session, row, await freeNumbers(session), {});
-      const now = session.data.recordings.find((other) => idOf(other) === idOf(row)) as Take;
-      if (now) await session.receive([session.changed(now, { take, filename, [ELSEWHERE]: undefined })]);
+      await moveAudio(spill, session, row);
     }
-    if (
-      rowsHere().length > 0 ||
-      !isHeldBy(session, spill) ||
-      (await namesIn(join(dir, 'recordings'))).length > spill.data.recordings.length
-    )
-      continue;
+    if (rowsHere().length > 0 || !(await isHeldBy(session, spill))) continue;
     spills.get(session)?.delete(dir);
     await removeSpill(spill);
   }
@@ -81,18 +75,57 @@ export async function spiltFolders(settings: Settings): Promise<string[]> {
 
 /** Moves all that such a folder holds into `home`. */
 export async function emptySpill(spill: Session, home: Session): Promise<void> {
+  await home.flush();
+  for (const row of spill.data.recordings) {
+    // Its folder may have listed the take before it had to go elsewhere.
+    const isListed = home.data.recordings.some((own) => idOf(own) === idOf(row));
+    if (isListed && !(await hasAudioOf(home, spill, row))) await moveAudio(spill, home, row);
+  }
   await pull(spill, home);
-  if (isHeldBy(home, spill)) await removeSpill(spill);
+  if (await isHeldBy(home, spill)) await removeSpill(spill);
 }
 
-function isHeldBy({ data, isOnDisk }: Session, spill: Session): boolean {
-  const home = new Set(data.recordings.filter((row) => !row[ELSEWHERE]).map(idOf));
-  return (
-    isOnDisk &&
-    spill.data.recordings.every(
-      (row) => home.has(idOf(row)) || isDeletedBy(row, data.tombstones?.[idOf(row)]),
-    )
+/** For a take that `home` lists. */
+async function moveAudio(spill: Session, home: Session, row: Take): Promise<void> {
+  const { manifest } = home.writer.folder;
+  const sha256 = await audioHash(spill, row);
+  for (const { path, of, sha256: sealed } of sha256 ? manifest.ownAt(audioPath(row)) : []) {
+    const begun = home.writer.folder.pathOf(path);
+    const isItsStart =
+      of === idOf(row) &&
+      !sealed &&
+      ((await sizeOf(begun)) ?? 0) <= ((await sizeOf(audioFile(spill.dir, row))) ?? 0);
+    if (!isItsStart) continue;
+    await rm(begun, { force: true });
+    manifest.add({ path, removed: true });
+  }
+  const { take, filename } = await home.writer.inPlace(async () =>
+    copyAudio(spill, home, row, sha256, await freeNumbers(home)),
   );
+  const now = home.data.recordings.find((other) => idOf(other) === idOf(row));
+  if (now) await home.receive([home.changed(now, { take, filename, [ELSEWHERE]: undefined })]);
+}
+
+async function hasAudioOf(home: Session, spill: Session, row: Take): Promise<boolean> {
+  const sha256 = await audioHash(spill, row);
+  return !sha256 || audioWritten(home, row).some((entry) => entry.sha256 === sha256);
+}
+
+/** Whether each file of audio in the spill belongs to a take that was deleted, or has been copied home. */
+async function isHeldBy(home: Session, spill: Session): Promise<boolean> {
+  const { recordings, tombstones } = home.data;
+  const listed = new Map(recordings.filter((row) => !row[ELSEWHERE]).map((row) => [idOf(row), row]));
+  const names = new Set(spill.data.recordings.map(({ filename }) => filename));
+  if (!home.isOnDisk || (await namesIn(join(spill.dir, 'recordings'))).some((name) => !names.has(name)))
+    return false;
+  for (const row of spill.data.recordings) {
+    const own = listed.get(idOf(row));
+    const isSafe = own
+      ? own.audio_removed || (await hasAudioOf(home, spill, row))
+      : isDeletedBy(row, tombstones?.[idOf(row)]);
+    if (!isSafe) return false;
+  }
+  return true;
 }
 
 async function removeSpill(spill: Session): Promise<void> {

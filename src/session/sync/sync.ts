@@ -70,33 +70,23 @@ export async function syncWith(
   { thorough = true } = {},
 ): Promise<string[]> {
   const state = stateOf(session);
-  const warnings = new Set<string>();
+  let warnings: string[];
   try {
     // A full scratch disk is the best reason to save elsewhere, so it must not stop the copy.
     await (thorough ? session.refresh() : session.flush()).then(() => sealTakes(session)).catch(() => {});
     const isFirst = state.copy?.dir !== target || !(await exists(sessionFile(target)));
     const copy = isFirst ? await openCopy(session, target) : (state.copy as Session);
     state.copy = copy;
-    await (thorough ? copy.refresh() : copy.flush());
-    const removals = copy.removals;
-    const ties = copy.writer.wasEditedByHand ? 'theirs' : 'ours';
-    const versions = [session.data, copy.data];
-    if (versions.some((data, at) => data !== state.agreed?.[at])) {
-      const isBehind = await pull(copy, session, { ties }).then(
-        () => false,
-        () => true,
-      );
-      const sent = session.data;
-      await pull(session, copy, {
-        archive: archiverFor(format),
-        onWarning: (warning) => warnings.add(warning),
-      });
-      state.agreed = isBehind ? undefined : [sent, copy.data];
-    }
-    if (copy.removals !== removals) await forgetUndo(copy);
-    for (const warning of await archiveTakes(copy, format, state)) warnings.add(warning);
-    await copyOtherFiles(session, copy, thorough || isFirst);
-    await copy.writer.folder.manifest.flush();
+    warnings = await copy.writer.inPlace(async () => {
+      await (thorough ? copy.refresh() : copy.flush());
+      const found = [
+        ...(await exchangeTakes(session, copy, format, thorough)),
+        ...(await archiveTakes(copy, format, state)),
+      ];
+      await copyOtherFiles(session, copy, thorough || isFirst);
+      await copy.writer.folder.manifest.flush();
+      return [...new Set(found)];
+    });
   } catch (error) {
     const reason = reasonOf(error).replace(`Cannot write to ${target}: `, '');
     throw new EarshotError(`Cannot save to ${target}: ${reason}. The session is safe in ${session.dir}.`);
@@ -104,14 +94,40 @@ export async function syncWith(
     session.news.push(...(state.copy?.news.splice(0) ?? []));
   }
   if (!session.data.saved) await session.update({ saved: true }).catch(() => {});
-  return [...warnings];
+  return warnings;
+}
+
+async function exchangeTakes(
+  session: Session,
+  copy: Session,
+  format: SaveFormat,
+  thorough: boolean,
+): Promise<string[]> {
+  const state = stateOf(session);
+  const warnings: string[] = [];
+  // Audio may arrive after its row, and that changes no record.
+  if (!thorough && [session.data, copy.data].every((data, at) => data === state.agreed?.[at]))
+    return warnings;
+  const { removals } = copy;
+  const ties = copy.writer.wasEditedByHand ? 'theirs' : 'ours';
+  const isBehind = await pull(copy, session, { ties }).then(
+    () => false,
+    () => true,
+  );
+  const sent = session.data;
+  await pull(session, copy, { archive: archiverFor(format), onWarning: (warning) => warnings.push(warning) });
+  state.agreed = isBehind ? undefined : [sent, copy.data];
+  if (copy.removals !== removals) await forgetUndo(copy);
+  return warnings;
 }
 
 async function openCopy(session: Session, target: string): Promise<Session> {
   await removeTemporaries(target);
   if (await exists(sessionFile(target))) return Session.open(target);
   // What a first save had copied when it was cut off is known by its manifest, and is not copied again.
-  return Session.copyOf({ ...session.data, save_location: target }, target);
+  const copy = Session.copyOf({ ...session.data, save_location: target }, target);
+  copy.writer.hasFolder = true;
+  return copy;
 }
 
 function archiverFor(type: SaveFormat): PullOptions['archive'] {
