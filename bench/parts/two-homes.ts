@@ -1,5 +1,5 @@
 import { Scope } from '../../test/support/scope.ts';
-import { playTwoHomes } from '../../test/support/two-homes.ts';
+import { EVERYDAY, playTwoHomes, RESTLESS } from '../../test/support/two-homes.ts';
 import { atMost, type Bench } from '../part.ts';
 
 const STEPS_A_ROUND = 250;
@@ -7,15 +7,19 @@ const STEPS_A_ROUND = 250;
 /** The property test of two homes, at length. Each round has new homes and its own seed. */
 export async function run({ quick, report }: Bench): Promise<void> {
   const [first, rounds] = [Number(process.env.TEST_SEED ?? 1), quick ? 4 : 40];
-  let [losses, all] = [0, 0];
-  for (let seed = first; seed < first + rounds; seed++) {
-    const scope = new Scope();
-    const { lost, story, checked } = await playTwoHomes(scope, seed, STEPS_A_ROUND).finally(() =>
-      scope.close(),
+  for (const [name, mix] of Object.entries({ everyday: EVERYDAY, restless: RESTLESS })) {
+    let [losses, all] = [0, 0];
+    for (let seed = first; seed < first + rounds; seed++) {
+      const scope = new Scope();
+      const { lost, story, checked } = await playTwoHomes(scope, seed, STEPS_A_ROUND, mix).finally(() =>
+        scope.close(),
+      );
+      if (lost.length > 0) console.error(`Seed ${seed} lost ${lost.join(', ')}:\n${story.join('\n')}`);
+      losses += lost.length;
+      all += checked;
+    }
+    report(
+      atMost(`Takes and words lost in ${rounds * STEPS_A_ROUND} ${name} steps, of ${all}`, losses, 0, ''),
     );
-    if (lost.length > 0) console.error(`Seed ${seed} lost ${lost.join(', ')}:\n${story.join('\n')}`);
-    losses += lost.length;
-    all += checked;
   }
-  report(atMost(`Takes and words lost in ${rounds * STEPS_A_ROUND} steps, of ${all}`, losses, 0, ''));
 }

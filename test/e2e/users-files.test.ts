@@ -6,6 +6,7 @@ import { exists, filesUnder, namesIn, sizeOf } from '../../src/support/files.ts'
 import { type FedEngine, fedDaemon, MONO, NO_TEXT, tone } from '../support/feed.ts';
 import { Home, readSessionFile } from '../support/home.ts';
 import { makeSession } from '../support/library.ts';
+import { endProcess } from '../support/scope.ts';
 import { CLIPS, ensureModel, speechSamples, timesHeard } from '../support/speech.ts';
 import { testScope } from '../support/test-scope.ts';
 import { describeWith } from '../support/tools.ts';
@@ -148,6 +149,23 @@ test('a continued folder that is renamed and filed away is followed, and one tha
     (await readSessionFile(filed)).recordings.length,
     (await namesIn(join(filed, 'recordings'))).length,
   ]).toEqual([4, 4]);
+});
+
+test('a take that was cut off is recovered from a folder that was renamed since, and the note goes there too', async () => {
+  const { home, dir } = await savedSession();
+  const { saved, scratch } = places(home.env);
+  await rm(scratch, { recursive: true });
+  const engine = await continued(home, dir);
+  await engine.feed(tone(1, -20));
+  await engine.request('start');
+  await until('its audio', async () => (await sizeOf(join(dir, 'recordings/003.wav'))) === 44 + 32_000);
+  await endProcess(engine.process, 'SIGKILL');
+  await rename(dir, join(saved, 'first'));
+  const next = await start(home);
+  expect((await next.request('takes')).takes[2]).toMatchObject({ status: 'recorded', duration_seconds: 1 });
+  await rename(join(saved, 'first'), join(saved, 'second'));
+  expect((await next.request('note')).note).toBe(join(saved, 'second/note.md'));
+  expect(await namesIn(saved)).toEqual(['second']);
 });
 
 test('a take whose folder is deleted under it is whole', async () => {

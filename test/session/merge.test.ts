@@ -6,6 +6,7 @@ import { audioFile, audioPath, idOf } from '../../src/session/layout.ts';
 import { sessionAt } from '../../src/session/library/library.ts';
 import { decide } from '../../src/session/store/decide.ts';
 import { withEditedText } from '../../src/session/store/edit.ts';
+import { Folder } from '../../src/session/store/folder.ts';
 import { readSession } from '../../src/session/store/read.ts';
 import { Session } from '../../src/session/store/session.ts';
 import { filesUnder, sha256 } from '../../src/support/files.ts';
@@ -133,4 +134,18 @@ test('a correction that a crash kept out of the record is taken in afterwards', 
   await writeFile(join(session.dir, 'transcriptions/001.md'), 'Corrected.');
   await writeFile(join(session.dir, 'transcriptions/001.json'), JSON.stringify(timed));
   expect((await Session.open(session.dir)).take(1)?.text).toBe('Corrected.');
+});
+
+test('of two machines that replace the record in the same instant, one is told to merge first', async () => {
+  const dir = testScope().folder();
+  // What a machine leaves when it is killed in that instant.
+  await writeFile(join(dir, '.session.json.00000000.draft'), '');
+  for (let round = 0; round < 40; round++) {
+    await writeFile(join(dir, 'session.json'), 'old');
+    const options = { over: sha256('old'), isShared: true, unflushed: true };
+    const put = (text: string) => new Folder(dir).put('session.json', text, options);
+    const verdicts =
+      round === 0 ? [await put('one'), await put('other')] : await Promise.all(['one', 'other'].map(put));
+    expect(verdicts.sort()).toEqual(['keep both', 'write']);
+  }
 });

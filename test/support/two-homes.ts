@@ -41,7 +41,7 @@ export const RESTLESS: typeof EVERYDAY = { ...EVERYDAY, open: 3, join: 10, 'all 
 
 type Move = keyof typeof EVERYDAY;
 
-/** Gives what was lost, and the steps that led there. */
+/** Gives what was lost, and the steps that led there. Audio that one home lists and lacks counts, as does a second folder. */
 export async function playTwoHomes(scope: Scope, seed: number, steps: number, mix = EVERYDAY) {
   let state = seed;
   const random = (below: number) => {
@@ -211,6 +211,7 @@ export async function playTwoHomes(scope: Scope, seed: number, steps: number, mi
   for (const root of [saved, ...machines.map(({ home }) => join(home.dir, 'sessions'))])
     for (const path of await filesUnder(root)) texts.push(await readFile(join(root, path), 'latin1'));
   const lost = [
+    ...faults,
     ...[...takes].filter((level) => !heard.has(level)).map((level) => `take ${level}`),
     ...[...words]
       .filter(
@@ -219,5 +220,5 @@ export async function playTwoHomes(scope: Scope, seed: number, steps: number, mi
       )
       .map(([word]) => word),
   ];
-  return { lost, faults, story, checked: takes.size + words.size };
+  return { lost, story, checked: takes.size + words.size };
 }

@@ -1,10 +1,12 @@
 // Deleting takes, and what `u` can bring back for as long as the session is live.
-import { readFile, rename, rm } from 'node:fs/promises';
+
+import { readFile, rm } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { exists, makeSubfolder, writeJson } from '../../support/files.ts';
 import { audioFile, audioPath, idOf, numbered, textPath, UNDO } from '../layout.ts';
 import { logRemoval } from '../sync/removal-log.ts';
 import { ELSEWHERE, type Revision, type Take, type Transcript } from '../types.ts';
+import { create } from './folder.ts';
 import type { Session } from './session.ts';
 
 const undoFile = ({ dir }: Session, name: string) => join(dir, UNDO, name);
@@ -27,10 +29,11 @@ export async function deleteTake(session: Session, take: Take, at?: Revision): P
 
 export async function restoreTake(session: Session, deleted: Take): Promise<Take> {
   const isFree = !session.take(deleted.take);
-  const take = isFree || deleted[ELSEWHERE] ? deleted : numbered(deleted, session.nextTake());
+  let take = isFree || deleted[ELSEWHERE] ? deleted : numbered(deleted, session.nextTake());
   const audio = undoFile(session, audioName(deleted));
-  if ((await exists(audio)) && !(await exists(audioFile(session.dir, take)))) {
-    await rename(audio, audioFile(session.dir, take));
+  if (await exists(audio)) {
+    while (!(await create(audio, audioFile(session.dir, take))))
+      take = numbered(deleted, Math.max(session.nextTake(), take.take + 1));
     await session.writer.folder.adopt(audioPath(take), idOf(take));
   }
   const transcript = await keptText(session, deleted);

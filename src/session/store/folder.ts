@@ -16,7 +16,8 @@ import {
 import { runTool } from '../../support/tools.ts';
 import { RECORDS } from '../layout.ts';
 import { decide, type Verdict } from './decide.ts';
-import { Manifest } from './manifest.ts';
+import { withLockFile } from './lock-file.ts';
+import { type Entry, Manifest } from './manifest.ts';
 
 /** Text, a copy of a file with a known hash, or what `make` writes at the path that it is given. */
 export type Content =
@@ -35,6 +36,8 @@ interface PutOptions {
   readonly unflushed?: boolean;
   /** The hash of a version that the caller has read and taken in. */
   readonly over?: string;
+  /** Another machine may replace it at any instant, so only the version `over` may go. */
+  readonly isShared?: boolean;
 }
 
 interface Options {
@@ -86,7 +89,13 @@ export class Folder {
 
   async put(path: string, content: Content, options: PutOptions = {}): Promise<Verdict> {
     const wanted = typeof content === 'string' ? sha256(content) : 'make' in content ? 'new' : content.sha256;
-    const judge = async (found: Found | undefined) => {
+    const judge = async (found: Found | undefined): Promise<Verdict> => {
+      // Text can be written again from the record. Another take's audio cannot.
+      const isOthers = ({ of, sha256 }: Entry) => of !== options.of && sha256 === found?.sha256;
+      if (found && path.startsWith('recordings/') && this.manifest.at(path).some(isOthers))
+        return 'keep both';
+      // Another machine's version may be in the manifest, and still not have been taken in.
+      if (found && options.isShared && ![options.over, wanted].includes(found.sha256)) return 'keep both';
       const written = found
         ? [...(await this.writtenAt(path, found)), options.over ?? '']
         : options.isNew
@@ -182,7 +191,8 @@ export class Folder {
       await this.inFolder(path, () => fill(temporary, content, !unflushed));
       const hash = wanted === 'new' ? await sha256Of(temporary) : wanted;
       const [stats] = await Promise.all([stat(temporary), announce(hash)]);
-      if (!(await (found ? replace(temporary, file, found.stats) : create(temporary, file)))) {
+      const swap = () => (found ? replace(temporary, file, found.stats) : create(temporary, file));
+      if (!(await (options.isShared ? withLockFile(file, swap) : swap()))) {
         await unlink(temporary);
         return false;
       }

@@ -1,16 +1,20 @@
-import { rename, rm } from 'node:fs/promises';
+import { rm } from 'node:fs/promises';
 import { extname } from 'node:path';
-import { exists, namesIn } from '../../support/files.ts';
+import { namesIn } from '../../support/files.ts';
 import { idOf, takeNumberOf, takeStem } from '../layout.ts';
 import type { Take } from '../types.ts';
 import { isConflictCopy } from './corrections.ts';
-import type { Folder } from './folder.ts';
+import { create, type Folder } from './folder.ts';
 
 /**
  * Two machines may each give a take the same number. The sync tool then renames one file of each pair, and the
- * merge renumbers one take. This puts each file where its take is now, knowing it by its hash. Gives those takes.
+ * merge renumbers one take. This puts each file where its take is now, knowing it by its hash. Gives those takes,
+ * and the ones that need another number, since a file that is not theirs has the name.
  */
-export async function placeFiles(folder: Folder, rows: readonly Take[]): Promise<Take[]> {
+export async function placeFiles(
+  folder: Folder,
+  rows: readonly Take[],
+): Promise<{ placed: Take[]; blocked: Take[] }> {
   const byId = new Map(rows.map((row) => [idOf(row), row]));
   const moves: { from: string; to: string; row: Take; sha256: string }[] = [];
   for (const part of ['recordings', 'transcriptions']) {
@@ -38,14 +42,14 @@ export async function placeFiles(folder: Folder, rows: readonly Take[]): Promise
     }
   }
   const placed = moves.map(({ row }) => row);
+  const blocked: Take[] = [];
   // One file may stand in the way of another.
   for (let before = -1; moves.length !== before; ) {
     before = moves.length;
     for (const move of [...moves]) {
       const { from, to, row, sha256 } = move;
       if (moves.some((other) => other.from === to)) continue;
-      if (!(await exists(folder.pathOf(to)))) {
-        await rename(folder.pathOf(from), folder.pathOf(to));
+      if (await create(folder.pathOf(from), folder.pathOf(to))) {
         if (folder.manifest.ownAt(from).some((entry) => !entry.sha256))
           folder.manifest.add({ path: from, removed: true });
         await folder.adopt(to, idOf(row), sha256);
@@ -55,9 +59,14 @@ export async function placeFiles(folder: Folder, rows: readonly Take[]): Promise
       ) {
         // Its text is in the record, or is kept as one that was overruled.
         await rm(folder.pathOf(from));
-      }
+      } else if (!folder.manifest.at(to).some(({ of, pending }) => of === idOf(row) && !pending))
+        blocked.push(row);
       moves.splice(moves.indexOf(move), 1);
     }
   }
-  return placed;
+  // What is left are takes that have each other's numbers.
+  return {
+    placed,
+    blocked: [...blocked, ...moves.flatMap(({ from, row }) => (from.startsWith('recordings/') ? row : []))],
+  };
 }

@@ -3,7 +3,7 @@ import { basename, join } from 'node:path';
 import { EarshotError, reasonOf } from '../../support/errors.ts';
 import { exists, makeFolder, namesIn, sha256, sizeOf } from '../../support/files.ts';
 import { exclusively } from '../../support/lock.ts';
-import { RECORDS, sessionFile, sessionText, takeNumberOf } from '../layout.ts';
+import { idOf, numbered, RECORDS, sessionFile, sessionText, takeNumberOf } from '../layout.ts';
 import { ELSEWHERE, type SessionData, type Take } from '../types.ts';
 import { isAsExpected } from './expected.ts';
 import { Folder } from './folder.ts';
@@ -145,13 +145,32 @@ export class Writer {
     if (changed.length > 0 || texts.suspects === 'all') {
       for (const name of await namesIn(folder.pathOf('recordings')))
         this.highestFile = Math.max(this.highestFile, takeNumberOf(name) ?? 0);
-      for (const row of mayMove ? await placeFiles(folder, session.data.recordings) : [])
-        await texts.writeAgain(row);
+      if (mayMove) await this.putFilesInPlace();
     }
     // The library takes a `.md` that is older than `session.json` to have been looked at.
     const suspects = this.isWholeDue() && session.data !== this.written ? 'all' : texts.suspects;
     if (mayMove) texts.suspects = new Set();
     await texts.takeIn(suspects);
+  }
+
+  private async putFilesInPlace(): Promise<void> {
+    const { session, folder } = this;
+    const { placed, blocked } = await placeFiles(folder, session.data.recordings);
+    const movable = blocked.filter((row) => !this.isBusy(row) && session.data.recordings.includes(row));
+    if (movable.length > 0) {
+      const first = session.nextTake();
+      const recordings = movable.map((row, at) => session.changed(numbered(row, first + at), {}));
+      this.merge({ recordings }, 'ours');
+      placed.push(...(await placeFiles(folder, session.data.recordings)).placed);
+    }
+    const ids = new Set(placed.map(idOf));
+    for (const row of ids.size > 0 ? session.data.recordings : [])
+      if (ids.has(idOf(row))) await this.texts.writeAgain(row);
+  }
+
+  /** This process is using the take's number. */
+  private isBusy(row: Take): boolean {
+    return isOurs(row, this.session.data) && (row.status === 'recording' || row.status === 'queued');
   }
 
   private async stampRecords(): Promise<Map<string, string>> {
@@ -211,8 +230,7 @@ export class Writer {
   private merge(other: Partial<SessionData>, ties: Ties): void {
     const { session } = this;
     const before = new Set(session.data.recordings);
-    const isBusy = (row: Take) =>
-      before.has(row) && isOurs(row, session.data) && (row.status === 'recording' || row.status === 'queued');
+    const isBusy = (row: Take) => before.has(row) && this.isBusy(row);
     const { data, overruled } = mergeRecords(session.data, other, { ties, isBusy });
     for (const [id, text] of overruled) this.texts.keepAside(id, text);
     const after = new Set(data.recordings);
@@ -303,7 +321,8 @@ export class Writer {
     const ours = folder.manifest.at('session.json').map((entry) => entry.sha256);
     const text = `${JSON.stringify({ ...data, recordings: data.recordings.filter(isFiled) }, null, 2)}\n`;
     if ((await this.stampOf('session.json')) !== this.stamps.get('session.json')) return false;
-    if ((await folder.put('session.json', text, { over: main?.sha256, isNew: true })) === 'keep both') {
+    const options = { over: main?.sha256, isNew: true, isShared: this.session.isSavedFolder };
+    if ((await folder.put('session.json', text, options)) === 'keep both') {
       this.stamps.delete('session.json');
       return false;
     }

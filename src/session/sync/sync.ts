@@ -1,7 +1,7 @@
 import type { Settings } from '../../config/schema.ts';
 import { inTurn } from '../../support/coalesce.ts';
 import { EarshotError, messageOf, reasonOf } from '../../support/errors.ts';
-import { exists, filesUnder, isDraft, namesIn } from '../../support/files.ts';
+import { exists, filesUnder, isDraft, makeSubfolder, namesIn } from '../../support/files.ts';
 import { audioPath, idOf, numbered, RECORDS, sessionFile, takeNumberOf, UNDO } from '../layout.ts';
 import { forgetUndo } from '../store/deletion.ts';
 import { locate } from '../store/locate.ts';
@@ -127,6 +127,7 @@ async function openCopy(session: Session, target: string): Promise<Session> {
   // What a first save had copied when it was cut off is known by its manifest, and is not copied again.
   const copy = Session.copyOf({ ...session.data, save_location: target }, target);
   copy.writer.hasFolder = true;
+  await makeSubfolder(target, 'recordings');
   return copy;
 }
 
