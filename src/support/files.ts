@@ -95,13 +95,14 @@ export async function sha256Of(path: string, onBytes: (bytes: number) => void = 
   const hash = createHash('sha256');
   const file = await open(path);
   try {
-    const buffer = Buffer.allocUnsafe(Math.min(1 << 20, (await file.stat()).size + 1));
+    const { size } = await file.stat();
+    const buffer = Buffer.allocUnsafe(Math.min(1 << 20, size + 1));
     for (let done = 0; ; ) {
       const { bytesRead } = await file.read(buffer);
-      if (bytesRead === 0) return hash.digest('hex');
       hash.update(buffer.subarray(0, bytesRead));
       done += bytesRead;
       onBytes(done);
+      if (bytesRead === 0 || (done === size && bytesRead < buffer.length)) return hash.digest('hex');
     }
   } finally {
     await file.close();

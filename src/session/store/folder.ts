@@ -103,7 +103,9 @@ export class Folder {
           : this.finishedAt(path);
       return decide({ wanted, written, found: found?.sha256 });
     };
-    let found = await this.look(path);
+    // Of many new files hardly one is there already, and creating it tells.
+    const isLikelyAbsent = options.unflushed && !options.over && this.manifest.at(path).length === 0;
+    let found = isLikelyAbsent ? undefined : await this.look(path);
     if (found && (await judge(found)) === 'write') found = await this.look(path, { thorough: true });
     const verdict = await judge(found);
     if (verdict === 'adopt' && found && !this.finishedAt(path).includes(wanted))
@@ -151,7 +153,8 @@ export class Folder {
     if (found) this.record(path, found, of);
   }
 
-  private record(path: string, { sha256, stats }: Found, of?: string): void {
+  /** The same for a version that has just been looked at. */
+  record(path: string, { sha256, stats }: Found, of?: string): void {
     this.manifest.add({ path, sha256, size: stats.size, mtime: stats.mtimeMs, of });
   }
 

@@ -46,7 +46,8 @@ async function mendFiles(session: Session, isCutOff: (take: Take) => boolean): P
     const path = audioPath(found);
     const begun = begunAt(path);
     const [there, owner] = [session.take(found.take), rowOf(begun)];
-    const isOlder = manifest.isEmpty && !session.isSavedFolder && !data.deleted_takes?.includes(found.take);
+    const isOlder =
+      session.writer.wasUnmanaged && !session.isSavedFolder && !data.deleted_takes?.includes(found.take);
     const isWanted = begun
       ? owner
         ? isCutOff(owner)

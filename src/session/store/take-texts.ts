@@ -40,10 +40,16 @@ export class TakeTexts {
 
   /** Looks at the files of `suspects`, and at those that are about to be written. */
   async takeIn(suspects: TakeTexts['suspects']): Promise<void> {
+    const { written } = this.session.writer;
+    let recorded: Map<number, Take> | undefined;
+    const recordedAs = ({ take }: Take) => {
+      recorded ??= new Map(written?.recordings.map((row) => [row.take, row]));
+      return recorded.get(take);
+    };
     const rows = this.session.data.recordings.filter(
       (row) => suspects === 'all' || suspects.has(row.take) || this.unwritten.has(idOf(row)),
     );
-    await eachAtOnce(rows, 8, (row) => this.adoptCorrection(row));
+    await eachAtOnce(rows, 8, (row) => this.adoptCorrection(row, recordedAs));
   }
 
   /** False if the user has changed a file meanwhile, which must be taken in first. */
@@ -56,7 +62,7 @@ export class TakeTexts {
     }
     const unflushed = this.unwritten.size >= BULK_FILES;
     let isWhole = true;
-    await eachAtOnce([...this.unwritten], 16, async ([id, transcript]) => {
+    await eachAtOnce([...this.unwritten], 64, async ([id, transcript]) => {
       if (!(await this.write(rows.get(id), id, transcript, unflushed))) isWhole = false;
     });
     if (unflushed) await this.session.writer.folder.flushAll();
@@ -73,9 +79,9 @@ export class TakeTexts {
     this.corrections.clear();
   }
 
-  private async adoptCorrection(row: Take): Promise<void> {
+  private async adoptCorrection(row: Take, recordedAs: (row: Take) => Take | undefined): Promise<void> {
     const { session } = this;
-    const { folder, written } = session.writer;
+    const { folder } = session.writer;
     const path = textPath(row, 'md');
     const found = row.status === 'recording' || row[ELSEWHERE] ? undefined : await folder.look(path);
     if (
@@ -84,12 +90,17 @@ export class TakeTexts {
       folder.manifest.at(path).some((entry) => entry.sha256 === found.sha256)
     )
       return;
-    const isOld =
-      sha256(lineOf(written?.recordings.find(({ take }) => take === row.take)?.text ?? '')) === found.sha256;
-    const text = isOld ? undefined : await correctionOf(session.dir, row, session.data.recordings);
-    const before = text === undefined ? undefined : await session.transcript(row);
+    const old = recordedAs(row);
+    if (sha256(lineOf(old?.text ?? '')) === found.sha256) {
+      // It is from before manifests. An entry saves reading it at every look.
+      if (old?.text && folder.manifest.at(path).length === 0) folder.record(path, found, idOf(old));
+      return;
+    }
+    const text = await correctionOf(session.dir, row, session.data.recordings);
+    if (text === undefined) return;
+    const before = await session.transcript(row);
     const now = session.take(row.take);
-    if (text === undefined || !now) return;
+    if (!now) return;
     const wasUnseen = this.unwritten.has(idOf(now)) && this.corrections.get(path)?.text !== now.text;
     if (now.edited && now.text && wasUnseen) this.keepAside(idOf(now), now.text);
     this.corrections.set(path, { sha256: found.sha256, text });

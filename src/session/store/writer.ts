@@ -32,6 +32,8 @@ export class Writer {
   /** Its `session.json` had been edited by hand when it was opened. */
   wasEditedByHand = false;
   wasRebuilt = false;
+  /** It had no manifest when it was opened. */
+  wasUnmanaged = false;
   /** The next write brings `session.json` itself up to date. */
   wantsWhole = false;
   /** Until then the next write makes it. Never again, since it may have moved, or be on a drive that is away. */
@@ -50,9 +52,11 @@ export class Writer {
 
   async open(): Promise<void> {
     this.hasFolder = true;
-    await this.inPlace(() => {
+    await this.inPlace(async () => {
+      await this.folder.manifest.load();
+      this.wasUnmanaged = this.folder.manifest.isEmpty;
       this.forgetWhatWasSeen();
-      return this.takeIn();
+      await this.takeIn();
     });
     this.wasRebuilt = !this.main || this.main.isDamaged;
     this.wasEditedByHand =

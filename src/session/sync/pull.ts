@@ -49,7 +49,7 @@ export async function pull(from: Session, to: Session, options: PullOptions = {}
     return added.has(row) || (own && reconcile(own, row, ties).row !== own);
   });
   const flagged = new Set<string>();
-  await eachAtOnce(candidates, 16, async (row) => {
+  await eachAtOnce(candidates, 64, async (row) => {
     const own = known.get(idOf(row));
     if (differs(row, own)) texts.set(row, await from.transcript(row));
     // Before rows had revisions, only the take's own file said that it was corrected.
@@ -107,7 +107,7 @@ async function pullAudio(
   if (fresh.length + late.size === 0) return added;
   const numbers = await freeNumbers(to);
   const unflushed = fresh.length >= BULK_FILES;
-  await eachAtOnce([...fresh, ...late], unflushed && !archive ? 16 : 1, async (row) => {
+  await eachAtOnce([...fresh, ...late], unflushed && !archive ? 64 : 1, async (row) => {
     const sha256 = await audioHash(from, row);
     if (!sha256 && late.has(row)) return;
     if (!sha256 && !row.audio_removed)
