@@ -32,7 +32,7 @@ export async function locate(wanted: string, settings: Settings): Promise<string
   const { sessions } = await openLibrary(settings);
   const { scratch, saved } = sessionFolders(settings);
   const { raw } = places();
-  const sessionDirs = sessions.flatMap(({ dir, saved_dir }) => (saved_dir ? [dir, saved_dir] : [dir]));
+  const sessionDirs = sessions.flatMap(({ dir, saved_dir, parts = [] }) => [dir, saved_dir ?? dir, ...parts]);
   const candidates = /[\\/]/.test(wanted)
     ? [scratch, saved, raw].map((root) => resolve(root, wanted))
     : await byName(wanted, takesOf(sessions));

@@ -19,6 +19,7 @@ import {
   S3Client,
 } from '@aws-sdk/client-s3';
 import { Home } from './home.ts';
+import { freePorts } from './ports.ts';
 import { endProcess, type Scope } from './scope.ts';
 import { until } from './wait.ts';
 
@@ -141,14 +142,6 @@ export class S3 {
     );
     return Uploads.map(({ Key = '' }) => Key);
   }
-}
-
-async function freePorts(count: number): Promise<number[]> {
-  const servers = Array.from({ length: count }, () => createServer().listen(0, '127.0.0.1'));
-  await Promise.all(servers.map((server) => once(server, 'listening')));
-  const ports = servers.map((server) => (server.address() as AddressInfo).port);
-  await Promise.all(servers.map((server) => once(server.close(), 'close')));
-  return ports;
 }
 
 export interface Passing {

@@ -1,4 +1,5 @@
 // Two real engines that share a save folder, and a user who meddles with the files, in a seeded random order.
+
 import { once } from 'node:events';
 import { appendFile, mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
@@ -8,12 +9,14 @@ import { filesUnder, namesIn } from '../../src/support/files.ts';
 import { type FedEngine, fedDaemon, MONO, NO_TEXT } from './feed.ts';
 import { Home } from './home.ts';
 import type { Scope } from './scope.ts';
+import { syncedFolders } from './syncthing.ts';
 
 /** Each take is a level of its own, held for this long. */
 const FRAMES = 1600;
 
 interface Machine {
   readonly home: Home;
+  readonly saved: string;
   engine: FedEngine;
 }
 
@@ -35,9 +38,21 @@ export const EVERYDAY = {
   kill: 3,
   join: 0,
   'all at once': 0,
+  send: 0,
+  meet: 0,
 };
 /** Both homes work in one session at the same instant, while its folder is renamed under them. */
 export const RESTLESS: typeof EVERYDAY = { ...EVERYDAY, open: 3, join: 10, 'all at once': 60 };
+/** Each home has its own save folder, and Syncthing carries files between them. */
+export const SYNCED: typeof EVERYDAY = {
+  ...EVERYDAY,
+  open: 5,
+  new: 1,
+  rename: 2,
+  join: 3,
+  send: 10,
+  meet: 3,
+};
 
 type Move = keyof typeof EVERYDAY;
 
@@ -49,12 +64,14 @@ export async function playTwoHomes(scope: Scope, seed: number, steps: number, mi
     return Math.floor((state / 2 ** 32) * below);
   };
   const pick = <Item>(items: readonly Item[]) => items[random(items.length)];
-  const saved = scope.folder();
+  const syncthing = mix.send > 0 ? await syncedFolders(scope) : undefined;
+  const roots = syncthing?.folders ?? [scope.folder()];
   const start = (home: Home) => fedDaemon(home, MONO, ...NO_TEXT);
   const machines: Machine[] = [];
-  for (const home of [new Home(scope), new Home(scope)]) {
+  for (const saved of [roots[0], roots.at(-1)] as string[]) {
+    const home = new Home(scope);
     await home.configure({ desktop_notifications: false, sessions: { default_save_location: saved } });
-    machines.push({ home, engine: await start(home) });
+    machines.push({ home, saved, engine: await start(home) });
   }
   /** The model: the takes that must be heard, and the words that must be found, with the take that each belongs to. */
   const takes = new Set<number>();
@@ -66,9 +83,9 @@ export async function playTwoHomes(scope: Scope, seed: number, steps: number, mi
     const bytes = await readFile(file).catch(() => undefined);
     return bytes && bytes.length >= 44 + 2 * FRAMES ? bytes.readInt16LE(bytes.length - 2) : undefined;
   };
-  const someFolder = async ({ home }: Machine) =>
+  const someFolder = async ({ home, saved }: Machine) =>
     pick([...(await sessionFoldersIn(saved)), ...(await sessionFoldersIn(join(home.dir, 'sessions')))]);
-  const savedFolderOf = async (id: string) => {
+  const savedFolderOf = async (saved: string, id: string) => {
     for (const dir of await sessionFoldersIn(saved)) if ((await sessionIdIn(dir)) === id) return dir;
     return undefined;
   };
@@ -93,7 +110,7 @@ export async function playTwoHomes(scope: Scope, seed: number, steps: number, mi
     await engine.request('grab', { seconds: FRAMES / MONO.sampleRate });
     takes.add(level);
   };
-  const moveFolder = async (dir: string | undefined) => {
+  const moveFolder = async (saved: string, dir: string | undefined) => {
     await mkdir(join(saved, 'filed'), { recursive: true });
     if (dir) await rename(dir, join(saved, pick(['', 'filed']) as string, `mine ${++serial}`));
   };
@@ -101,7 +118,8 @@ export async function playTwoHomes(scope: Scope, seed: number, steps: number, mi
     record,
     save: ({ engine }) => engine.request('save', { title: pick(['One', 'Two', undefined]) }),
     new: ({ engine }) => engine.request('new'),
-    open: async ({ engine }) => engine.request('open', { dir: pick(await sessionFoldersIn(saved)) ?? saved }),
+    open: async ({ engine, saved }) =>
+      engine.request('open', { dir: pick(await sessionFoldersIn(saved)) ?? saved }),
     async edit(machine) {
       const found = await someTake(machine);
       if (!found) return;
@@ -119,7 +137,7 @@ export async function playTwoHomes(scope: Scope, seed: number, steps: number, mi
         await machine.engine.request('delete', { take: found.row.take });
     },
     async 'correct a file'(machine) {
-      const dir = (await someFolder(machine)) ?? saved;
+      const dir = (await someFolder(machine)) ?? machine.saved;
       const name = pick((await namesIn(join(dir, 'transcriptions'))).filter((one) => /^\d+\.md$/.test(one)));
       const level = name && (await levelOf(join(dir, 'recordings', name.replace('md', 'wav'))));
       if (level) await write(level, (word) => appendFile(join(dir, 'transcriptions', name), ` ${word}`));
@@ -141,13 +159,13 @@ export async function playTwoHomes(scope: Scope, seed: number, steps: number, mi
             : appendFile(join(dir, name), word),
         );
     },
-    async 'delete a file'() {
+    async 'delete a file'({ saved }) {
       const file = join(pick(await sessionFoldersIn(saved)) ?? saved, 'recordings', `00${1 + random(4)}.wav`);
       if (!takes.delete((await levelOf(file)) ?? 0)) return;
       hasDeletedFiles.add(await sessionIdIn(join(file, '../..')));
       await rm(file);
     },
-    rename: async () => moveFolder(pick(await sessionFoldersIn(saved))),
+    rename: async ({ saved }) => moveFolder(saved, pick(await sessionFoldersIn(saved))),
     async prune({ engine }) {
       for (const days of [1e-9, 7])
         await engine.request('set', { values: { 'sessions.auto_cleanup_days': days }, persist: false });
@@ -160,15 +178,19 @@ export async function playTwoHomes(scope: Scope, seed: number, steps: number, mi
       await sleep(random(130));
       await restart(machine, () => machine.engine.process.kill('SIGKILL'));
     },
-    async join({ engine }) {
+    send: async (machine) => syncthing?.scan(machines.indexOf(machine)),
+    meet: async () => syncthing?.converge(),
+    async join({ engine, saved }) {
       const other = machines.find((one) => one.engine !== engine) as Machine;
-      await engine.request('open', { dir: (await other.engine.request('save')).save_location });
+      const { save_location } = await other.engine.request('save');
+      await syncthing?.converge();
+      await engine.request('open', { dir: save_location.replace(other.saved, saved) });
     },
-    async 'all at once'({ engine }) {
+    async 'all at once'({ engine, saved }) {
       const { session } = await engine.request('takes');
       const renames = async (delays: number[]) => {
         for (const delay of delays)
-          await sleep(delay).then(async () => moveFolder(await savedFolderOf(session)));
+          await sleep(delay).then(async () => moveFolder(saved, await savedFolderOf(saved, session)));
       };
       await Promise.allSettled([
         ...machines.map((machine) => moves[pick(['record', 'record', 'edit']) as Move](machine)),
@@ -189,26 +211,32 @@ export async function playTwoHomes(scope: Scope, seed: number, steps: number, mi
   }
 
   // Whatever is still on its way gets one clean start.
+  await syncthing?.converge();
   for (const machine of machines)
     await restart(machine, () => machine.engine.request('quit', { force: true }));
   for (const { home } of machines) await home.json('quit');
+  await syncthing?.converge();
   const [heard, texts, faults] = [new Set<number | undefined>(), [] as string[], [] as string[]];
   for (const { home } of machines) {
-    for (const { id, dir } of (await home.json('list')).sessions) {
+    for (const { id, dir, problem } of (await home.json('list')).sessions) {
+      if (problem) continue;
       const { takes: listed = [] } = await home.json('export', id).catch(() => home.json('export', dir));
+      const levels = new Set<number>();
       for (const { take, audio } of listed) {
         const level = await levelOf(audio);
+        if (level && levels.has(level)) faults.push(`take ${take} of ${dir} has another's audio`);
+        levels.add(level ?? 0);
         heard.add(level);
         if (level === undefined && !hasDeletedFiles.has(id))
           faults.push(`the audio of take ${take} of ${dir}`);
       }
     }
   }
-  for (const dir of await sessionFoldersIn(saved)) {
-    const first = await savedFolderOf((await sessionIdIn(dir)) ?? '');
+  for (const dir of syncthing ? [] : await sessionFoldersIn(roots[0] as string)) {
+    const first = await savedFolderOf(roots[0] as string, (await sessionIdIn(dir)) ?? '');
     if (first !== dir) faults.push(`${dir} is a second folder beside ${first}`);
   }
-  for (const root of [saved, ...machines.map(({ home }) => join(home.dir, 'sessions'))])
+  for (const root of [...roots, ...machines.map(({ home }) => join(home.dir, 'sessions'))])
     for (const path of await filesUnder(root)) texts.push(await readFile(join(root, path), 'latin1'));
   const lost = [
     ...faults,

@@ -5,6 +5,7 @@ import { SCRATCH_NAME, sessionFile } from '../../session/layout.ts';
 import { keepText } from '../../session/store/deletion.ts';
 import { readSession } from '../../session/store/read.ts';
 import type { Session } from '../../session/store/session.ts';
+import { gatherParts } from '../../session/sync/parts.ts';
 import { type SaveRequest, saveSession } from '../../session/sync/save.ts';
 import { findSavedCopy } from '../../session/sync/saved-copy.ts';
 import { bringHome } from '../../session/sync/spill.ts';
@@ -74,6 +75,7 @@ export function sessionHandlers(
         if (!busy) texts.resume(session);
         // What was changed in its saved copy meanwhile is there from the start.
         await syncSession(session, core.settings()['sessions.save_format']).catch(() => {});
+        await gatherParts(session, core.settings()).catch(() => {});
         return reply;
       }),
     takes: () => ({

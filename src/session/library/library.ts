@@ -3,7 +3,9 @@ import { realpath } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import type { Settings } from '../../config/schema.ts';
 import { errnoOf, messageOf, reasonOf } from '../../support/errors.ts';
+import { namesIn } from '../../support/files.ts';
 import { DELETED, RECORDS, SCRATCH_NAME, sessionFile } from '../layout.ts';
+import { isConflictCopy } from '../store/corrections.ts';
 import { SESSION_NAME, sessionFoldersIn } from '../store/locate.ts';
 import { readSession } from '../store/read.ts';
 import { isRecordCopy, JOURNAL_FROM_BYTES } from '../store/records.ts';
@@ -25,6 +27,8 @@ export interface LibrarySession {
   /** The folder that `takes` describes: the scratch one while it lasts. A take that only a twin has says so itself. */
   readonly dir: string;
   readonly saved_dir: string | null;
+  /** Further saved folders, where a sync tool has split it. */
+  readonly parts?: readonly string[];
   readonly title: string | null;
   readonly created_at: string;
   /** Audio that takes share counts once. */
@@ -89,6 +93,7 @@ async function recordedAt(dir: string): Promise<LibrarySession | undefined> {
   const known = remembered.get(dir);
   if (isAlone && known?.stamp === stamp) return known.session;
   try {
+    if (stamp && !isAlone) await settleNumbers(dir);
     const whole = isAlone ? readQuickly(sessionFile(dir), isSessionData) : undefined;
     const { data, origin, rebuilt } = whole
       ? { data: whole, origin: 'earshot', rebuilt: false }
@@ -114,6 +119,15 @@ async function recordedAt(dir: string): Promise<LibrarySession | undefined> {
   } catch (error) {
     return unreadable(dir, named, messageOf(error));
   }
+}
+
+/** Where two machines gave takes one number, the rows fit the files only once a write has renamed those. */
+async function settleNumbers(dir: string): Promise<void> {
+  if (!(await namesIn(join(dir, 'recordings'))).some(isConflictCopy)) return;
+  const { Session } = await import('../store/session.ts');
+  await Session.open(dir)
+    .then((session) => session.flush())
+    .catch(() => {});
 }
 
 /** The stamp is empty when there is no `session.json`. `isAlone` when no journal or conflict copy can add to it. */

@@ -36,6 +36,7 @@ export async function deleteSession(row: LibrarySession, managing: Managing): Pr
   for (const dir of new Set([
     row.dir,
     row.saved_dir ?? row.dir,
+    ...(row.parts ?? []),
     ...row.takes.flatMap((take) => take[ELSEWHERE] ?? []),
   ])) {
     if ((await sessionAt(dir))?.id === row.id) left.push(...(await trashSession(dir, 'deleted')));

@@ -12,6 +12,8 @@ import { audioHash, awaitingAudio, type CopyOptions, copyAudio, freeNumbers } fr
 
 export interface PullOptions {
   readonly ties?: Ties;
+  /** What was deleted in `from` stays in `to`. */
+  readonly onlyAdds?: boolean;
   /** Only these takes, and nothing else of the session. Takes that are being recorded count too, and no audio is copied. */
   readonly rowsOnly?: ReadonlySet<string>;
   readonly archive?: CopyOptions['archive'];
@@ -21,7 +23,10 @@ export interface PullOptions {
 /** Audio goes first and the record last, so a take that is listed is whole. */
 export async function pull(from: Session, to: Session, options: PullOptions = {}): Promise<void> {
   const { ties = 'ours', rowsOnly } = options;
-  const { data, dir } = from;
+  const { dir } = from;
+  const data = options.onlyAdds
+    ? { ...from.data, tombstones: undefined, deleted_takes: undefined }
+    : from.data;
   for (const row of to.data.recordings) {
     // Before takes had ids, a deletion was known by its number.
     const isOldDeletion = !row.id && !data.tombstones && data.deleted_takes?.includes(row.take);

@@ -59,7 +59,7 @@ export async function applyRetention(settings: Settings): Promise<void> {
   for (const session of (await openLibrary(settings)).sessions) {
     for (const dir of session.state === 'omega-13'
       ? []
-      : new Set([session.dir, session.saved_dir ?? session.dir])) {
+      : new Set([session.dir, session.saved_dir ?? session.dir, ...(session.parts ?? [])])) {
       if ((await sessionAt(dir))?.takes.some((row) => isAudioDue(row, session.saved_dir, days)))
         await Session.open(dir)
           .then((opened) => removeOldAudio(opened, days))

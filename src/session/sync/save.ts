@@ -4,9 +4,10 @@ import { expandPath } from '../../config/places.ts';
 import { type Settings, sessionFolders } from '../../config/schema.ts';
 import { EarshotError, errnoOf, reasonOf } from '../../support/errors.ts';
 import { exists, makeFolder, namesIn } from '../../support/files.ts';
-import { DELETED, savedFolderName } from '../layout.ts';
+import { DELETED, RECORDS, savedFolderName } from '../layout.ts';
 import { rememberRoots } from '../library/roots.ts';
 import { sessionIdIn } from '../store/locate.ts';
+import { machineId } from '../store/machine.ts';
 import type { Session } from '../store/session.ts';
 import { ELSEWHERE } from '../types.ts';
 import { findSavedCopy } from './saved-copy.ts';
@@ -51,7 +52,11 @@ export function saveSession(
     }
     const wanted = join(parent, savedFolderName({ ...session.data, title }));
     // A name that the user gave the folder stays, unless they ask for another title.
-    const stays = before && dirname(before) === parent && (inUse || title === session.data.title);
+    // So does one that another machine writes to, or a sync tool might split the session.
+    const stays =
+      before &&
+      dirname(before) === parent &&
+      (inUse || title === session.data.title || (await isShared(before)));
     const location = stays ? before : await freePlace(session, wanted, before);
     try {
       if (!before) await removeFalseStarts(session, parent).then(() => makeFolder(location));
@@ -72,6 +77,12 @@ export function saveSession(
     const warnings = await syncWith(session, location, settings['sessions.save_format']);
     return { location, warnings: [...warnings, ...session.news.splice(0)] };
   });
+}
+
+async function isShared(dir: string): Promise<boolean> {
+  return (await namesIn(join(dir, RECORDS))).some(
+    (name) => name.startsWith('manifest-') && !name.includes(machineId()),
+  );
 }
 
 /** Two sessions may begin in the same second. */
