@@ -1,4 +1,4 @@
-import { copyFile, mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { copyFile, cp, mkdir, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { beforeEach, describe, expect, test, vi } from 'vitest';
 import { places } from '../../src/config/places.ts';
@@ -9,6 +9,7 @@ import { deleteTake, restoreTake } from '../../src/session/store/deletion.ts';
 import { withEditedText } from '../../src/session/store/edit.ts';
 import { recoverSession, sealTakes } from '../../src/session/store/recovery.ts';
 import { Session } from '../../src/session/store/session.ts';
+import { gatherParts } from '../../src/session/sync/parts.ts';
 import { saveSession } from '../../src/session/sync/save.ts';
 import { emptySpill } from '../../src/session/sync/spill.ts';
 import { syncSession } from '../../src/session/sync/sync.ts';
@@ -136,4 +137,50 @@ test('two corrections that each lose to a third are both kept', async () => {
   const names = (await readdir(folder)).filter((name) => name.endsWith('.md'));
   const texts = await Promise.all(names.map((name) => readFile(join(folder, name), 'utf8')));
   expect(texts.sort()).toEqual(['First.\n', 'Second.\n', 'Third.\n']);
+});
+
+test('a take whose file a sync tool renamed while it was recorded keeps its own audio', async () => {
+  const session = await Session.create(places().saved, { saved: true });
+  const row = await record(session, { status: 'recording' });
+  const file = audioFile(session.dir, row);
+  const inode = (await stat(file)).ino;
+  session.writer.folder.manifest.add({ path: audioPath(row), of: row.id, pending: true, inode });
+  await rename(file, file.replace('.wav', '.sync-conflict-20260101-120000-ABCDEFG.wav'));
+  await writeFile(file, 'another');
+  await session.updateTake(1, { status: 'recorded' });
+  await sealTakes(session);
+  expect([(await audioOf(session, row)).length, await readFile(file, 'utf8')]).toEqual([16_044, 'another']);
+});
+
+test('a session that a sync tool has split is one row and is gathered, while a whole copy stays its own', async () => {
+  const session = await Session.create(places().saved, { saved: true });
+  for (const _ of [1, 2]) await record(session);
+  const part = join(places().saved, 'old name');
+  await cp(session.dir, part, { recursive: true });
+  expect((await openLibrary(DEFAULTS)).sessions).toHaveLength(2);
+
+  const added = await record(await Session.open(part));
+  for (const filename of ['001.wav', '002.wav']) await rm(audioFile(part, { filename }));
+  const { sessions } = await openLibrary(DEFAULTS);
+  expect(sessions.map(({ dir, takes }) => takes.map((row) => dirname(dirname(audioFile(dir, row)))))).toEqual(
+    [[session.dir, session.dir, part]],
+  );
+  await gatherParts(session, DEFAULTS);
+  expect(await audioOf(session, added)).toHaveLength(16_044);
+});
+
+test('a renamed folder that has lost its record is still listed', async () => {
+  const session = await Session.create(places().saved, { saved: true });
+  await record(session);
+  await rm(join(session.dir, 'session.json'));
+  await rename(session.dir, join(places().saved, 'mine'));
+  expect((await openLibrary(DEFAULTS)).sessions).toMatchObject([{ takes: [{ filename: '001.wav' }] }]);
+});
+
+test('a new title leaves the name of a folder that another machine writes to', async () => {
+  const session = await Session.create(places().saved, { saved: true });
+  const { dir } = session;
+  await writeFile(join(dir, '.earshot/manifest-other.jsonl'), '');
+  await saveSession(session, DEFAULTS, { title: 'Later' });
+  expect([session.dir, session.data.title]).toEqual([dir, 'Later']);
 });

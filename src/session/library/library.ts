@@ -3,10 +3,9 @@ import { realpath } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import type { Settings } from '../../config/schema.ts';
 import { errnoOf, messageOf, reasonOf } from '../../support/errors.ts';
-import { namesIn } from '../../support/files.ts';
 import { DELETED, RECORDS, SCRATCH_NAME, sessionFile } from '../layout.ts';
 import { isConflictCopy } from '../store/corrections.ts';
-import { SESSION_NAME, sessionFoldersIn } from '../store/locate.ts';
+import { hasManagedAudio, SESSION_NAME, sessionFoldersIn } from '../store/locate.ts';
 import { readSession } from '../store/read.ts';
 import { isRecordCopy, JOURNAL_FROM_BYTES } from '../store/records.ts';
 import { isSessionData } from '../store/validate.ts';
@@ -89,11 +88,11 @@ export async function sessionAt(dir: string): Promise<LibrarySession | undefined
 async function recordedAt(dir: string): Promise<LibrarySession | undefined> {
   const { stamp, isAlone } = stampOf(dir);
   const named = SESSION_NAME.exec(basename(dir));
-  if (!stamp && (!named || existsSync(join(dir, DELETED)))) return undefined;
+  if (!stamp && (!(named || hasManagedAudio(dir)) || existsSync(join(dir, DELETED)))) return undefined;
   const known = remembered.get(dir);
   if (isAlone && known?.stamp === stamp) return known.session;
   try {
-    if (stamp && !isAlone) await settleNumbers(dir);
+    if (stamp && hasContestedAudio(dir)) await putFilesInPlace(dir);
     const whole = isAlone ? readQuickly(sessionFile(dir), isSessionData) : undefined;
     const { data, origin, rebuilt } = whole
       ? { data: whole, origin: 'earshot', rebuilt: false }
@@ -121,9 +120,17 @@ async function recordedAt(dir: string): Promise<LibrarySession | undefined> {
   }
 }
 
-/** Where two machines gave takes one number, the rows fit the files only once a write has renamed those. */
-async function settleNumbers(dir: string): Promise<void> {
-  if (!(await namesIn(join(dir, 'recordings'))).some(isConflictCopy)) return;
+/** Two files had one name, and a sync tool has renamed one. */
+function hasContestedAudio(dir: string): boolean {
+  return (
+    !SCRATCH_NAME.test(basename(dir)) &&
+    hasManagedAudio(dir) &&
+    readdirSync(join(dir, 'recordings')).some(isConflictCopy)
+  );
+}
+
+/** Until a write has done that, a row may name another take's audio. */
+async function putFilesInPlace(dir: string): Promise<void> {
   const { Session } = await import('../store/session.ts');
   await Session.open(dir)
     .then((session) => session.flush())

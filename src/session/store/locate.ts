@@ -3,7 +3,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { basename, dirname, join, sep } from 'node:path';
 import { exists } from '../../support/files.ts';
-import { DELETED, SCRATCH_NAME, sessionFile } from '../layout.ts';
+import { DELETED, RECORDS, SCRATCH_NAME, sessionFile } from '../layout.ts';
 import { breather } from '../library/read-quickly.ts';
 import { knownRoots } from '../library/roots.ts';
 import { readSessionFile } from './read.ts';
@@ -12,6 +12,10 @@ export const SESSION_NAME = /^(?:earshot_|omega13_)?session_(\d{4})-?(\d\d)-?(\d
 
 /** A save folder may be a whole home or drive, so the search has bounds. */
 const [MOST_DEPTH, MOST_OTHER_FOLDERS] = [5, 3000];
+
+/** It is a session even under another name, and without its record. */
+export const hasManagedAudio = (dir: string) =>
+  existsSync(join(dir, RECORDS)) && existsSync(join(dir, 'recordings'));
 
 /** The folders under `root` that may be sessions, the nearest first. Throws if `root` cannot be listed. */
 export async function sessionFoldersIn(root: string): Promise<string[]> {
@@ -23,7 +27,8 @@ export async function sessionFoldersIn(root: string): Promise<string[]> {
     for (const entry of entriesOf(dir, depth === 1)) {
       if (entry.isFile() || entry.name.startsWith('.')) continue;
       const path = prefix + entry.name;
-      if (SESSION_NAME.test(entry.name) || existsSync(sessionFile(path))) found.push(path);
+      if (SESSION_NAME.test(entry.name) || existsSync(sessionFile(path)) || hasManagedAudio(path))
+        found.push(path);
       else if (depth < MOST_DEPTH && others.length < MOST_OTHER_FOLDERS && entry.isDirectory())
         others.push({ dir: path, depth: depth + 1 });
     }

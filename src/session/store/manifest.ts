@@ -15,6 +15,8 @@ export interface Entry {
   readonly of?: string;
   /** It is about to be written. With no hash, it is a take that is being recorded. */
   readonly pending?: boolean;
+  /** Of a take that is being recorded, whose file a sync tool may rename. It holds on its own machine only. */
+  readonly inode?: number;
   readonly removed?: boolean;
 }
 
@@ -61,6 +63,16 @@ export class Manifest {
   /** Only this machine's. */
   ownAt(path: string): Entry[] {
     return this.records.get(this.ownName)?.entries.get(path) ?? [];
+  }
+
+  /** This machine's takes that have no hash yet. */
+  unsealed(): Entry[] {
+    const latest: Entry[] = [];
+    for (const entries of this.records.get(this.ownName)?.entries.values() ?? []) {
+      const entry = entries.findLast(({ sha256 }) => !sha256);
+      if (entry) latest.push(entry);
+    }
+    return latest;
   }
 
   all(): Entry[] {

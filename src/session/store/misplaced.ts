@@ -25,9 +25,12 @@ export async function placeFiles(
       const number = isCopy ? Number.parseInt(name, 10) : takeNumberOf(name);
       if (!number) continue;
       const pathOf = (take: number) => `${part}/${takeStem(take)}${extname(name)}`;
-      const entries = folder.manifest.at(pathOf(number)).filter(({ of = '' }) => byId.has(of));
-      if (!isCopy && entries.every(({ of = '' }) => byId.get(of)?.take === number)) continue;
       const from = `${part}/${name}`;
+      const entries = [
+        ...folder.manifest.at(pathOf(number)),
+        ...(isCopy ? folder.manifest.at(from) : []),
+      ].filter(({ of = '' }) => byId.has(of));
+      if (!isCopy && entries.every(({ of = '' }) => byId.get(of)?.take === number)) continue;
       const { sha256 = '' } = (await folder.look(from, { thorough: true })) ?? {};
       // A take has no hash until it is sealed. Till then it is known by being the only one to claim the name.
       const isUnsealed =

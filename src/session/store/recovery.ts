@@ -1,10 +1,11 @@
-import { open, rm } from 'node:fs/promises';
+import { open, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type BitDepth, frameBytes, HEADER_BYTES, wavHeader } from '../../audio/wav/encode.ts';
 import { openWav } from '../../audio/wav/reader.ts';
 import { isDraft, namesIn } from '../../support/files.ts';
 import { audioFile, audioPath, numbered } from '../layout.ts';
 import type { Take } from '../types.ts';
+import { conflictCopiesOf } from './corrections.ts';
 import { forgetUndo } from './deletion.ts';
 import { isOurs, machineId } from './machine.ts';
 import { revised, UNFOUND } from './merge.ts';
@@ -80,13 +81,19 @@ export async function removeTemporaries(dir: string): Promise<void> {
 }
 
 /** Notes the hash of each take that has been recorded since the last time. */
-export async function sealTakes({ data, writer: { folder } }: Session): Promise<void> {
-  for (const row of data.recordings) {
-    const isOpen =
-      row.id &&
-      row.status !== 'recording' &&
-      folder.manifest.ownAt(audioPath(row)).some(({ sha256, of }) => !sha256 && of === row.id);
-    if (isOpen) await folder.adopt(audioPath(row), row.id);
+export async function sealTakes(session: Session): Promise<void> {
+  const { folder } = session.writer;
+  for (const { path, of, inode } of folder.manifest.unsealed()) {
+    const row = session.data.recordings.find(({ id }) => id && id === of);
+    if (!row || row.status === 'recording') continue;
+    const copies = await conflictCopiesOf(session.dir, path);
+    let file = copies.length === 0 && path === audioPath(row) ? path : undefined;
+    for (const other of file ? [] : [path, ...copies])
+      if (inode && (await stat(folder.pathOf(other)).catch(() => undefined))?.ino === inode) file = other;
+    if (!file) continue;
+    await folder.adopt(file, of);
+    if (file !== path) folder.manifest.add({ path, removed: true });
+    if (file !== audioPath(row)) await session.refresh();
   }
   await folder.manifest.flush();
 }

@@ -1,4 +1,4 @@
-import { rm } from 'node:fs/promises';
+import { rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { countFullScale } from '../../audio/levels.ts';
@@ -115,10 +115,13 @@ export class TakeFile {
     const path = audioPath(this.row);
     folder.manifest.add({ path, of: this.row.id, pending: true });
     await folder.manifest.flush().catch(() => {});
-    return make(join(dir, path)).catch((error) => {
+    const made = await make(join(dir, path)).catch((error) => {
       folder.manifest.add({ path, removed: true });
       throw error;
     });
+    const inode = (await stat(join(dir, path)).catch(() => undefined))?.ino;
+    folder.manifest.add({ path, of: this.row.id, pending: true, inode });
+    return made;
   }
 
   /** Goes on in the first other place that takes it, with all that was written so far. */

@@ -1,6 +1,8 @@
 // Copies a take's audio from one folder of its session to another. A row is no proof that its audio is there.
+
 import { exists, namesIn, sha256Of } from '../../support/files.ts';
 import { audioFile, audioPath, idOf, numbered, takeNumberOf } from '../layout.ts';
+import { conflictCopiesOf } from '../store/corrections.ts';
 import type { Entry } from '../store/manifest.ts';
 import type { Session } from '../store/session.ts';
 import { ELSEWHERE, type Take } from '../types.ts';
@@ -26,7 +28,9 @@ export async function audioHash(
   // Another machine may have renumbered takes since the record was read.
   if (row.machine) await folder.manifest.load();
   const entries = folder.manifest.at(path).filter((entry) => entry.of && (entry.sha256 ?? sha256) === sha256);
-  return entries.length === 0 || entries.some(isOwn) ? sha256 : undefined;
+  if (entries.length > 0 && !entries.some(isOwn)) return undefined;
+  // It may have lost its name to another file, and not have been put in place yet.
+  return row.machine && (await conflictCopiesOf(dir, path)).length > 0 ? undefined : sha256;
 }
 
 /** The entries of the audio that was written whole for the take, under any number. */
