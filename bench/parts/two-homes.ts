@@ -1,5 +1,5 @@
 import { Scope } from '../../test/support/scope.ts';
-import { EVERYDAY, playTwoHomes, RESTLESS } from '../../test/support/two-homes.ts';
+import { EVERYDAY, playTwoHomes, RESTLESS, SYNCED } from '../../test/support/two-homes.ts';
 import { atMost, type Bench } from '../part.ts';
 
 const STEPS_A_ROUND = 250;
@@ -7,7 +7,7 @@ const STEPS_A_ROUND = 250;
 /** The property test of two homes, at length. Each round has new homes and its own seed. */
 export async function run({ quick, report }: Bench): Promise<void> {
   const [first, rounds] = [Number(process.env.TEST_SEED ?? 1), quick ? 4 : 40];
-  for (const [name, mix] of Object.entries({ everyday: EVERYDAY, restless: RESTLESS })) {
+  for (const [name, mix] of Object.entries({ everyday: EVERYDAY, restless: RESTLESS, Syncthing: SYNCED })) {
     let [losses, all] = [0, 0];
     for (let seed = first; seed < first + rounds; seed++) {
       const scope = new Scope();

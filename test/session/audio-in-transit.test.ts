@@ -184,3 +184,18 @@ test('a new title leaves the name of a folder that another machine writes to', a
   await saveSession(session, DEFAULTS, { title: 'Later' });
   expect([session.dir, session.data.title]).toEqual([dir, 'Later']);
 });
+
+test("deleting a take leaves another machine's audio that has taken its name, and can be undone", async () => {
+  const session = await Session.create(places().saved, { saved: true });
+  const row = await record(session);
+  const file = audioFile(session.dir, row);
+  await rename(file, file.replace('.wav', '.sync-conflict-20260101-120000-ABCDEFG.wav'));
+  await writeFile(file, 'another');
+  const entry = { path: audioPath(row), of: 'other', sha256: sha256('another') };
+  await writeFile(join(session.dir, '.earshot/manifest-other.jsonl'), JSON.stringify(entry));
+  await session.writer.folder.manifest.load();
+  await deleteTake(session, row);
+  expect(await readdir(dirname(file))).toEqual(['001.wav']);
+  await restoreTake(session, row);
+  expect([(await audioOf(session, row)).length, await readFile(file, 'utf8')]).toEqual([16_044, 'another']);
+});

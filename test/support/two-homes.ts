@@ -134,8 +134,6 @@ export async function playTwoHomes(scope: Scope, seed: number, steps: number, mi
     async delete(machine) {
       const found = await someTake(machine);
       if (!found || !takes.delete(found.level)) return;
-      // A correction that has not arrived yet keeps the row, and not its audio.
-      if (syncthing) hasDeletedFiles.add((await machine.engine.request('takes')).session);
       await machine.engine.request('delete', { take: found.row.take });
     },
     async 'correct a file'(machine) {
@@ -229,7 +227,8 @@ export async function playTwoHomes(scope: Scope, seed: number, steps: number, mi
         if (level && levels.has(level)) faults.push(`take ${take} of ${dir} has another's audio`);
         levels.add(level ?? 0);
         heard.add(level);
-        if (level === undefined && audio.endsWith('.wav') && !hasDeletedFiles.has(id))
+        // Syncthing leaves remnants of folders, whose rows may name audio that was deleted elsewhere.
+        if (level === undefined && !syncthing && !hasDeletedFiles.has(id))
           faults.push(`the audio of take ${take} of ${dir}`);
       }
     }

@@ -6,6 +6,7 @@ import { exists, makeSubfolder, writeJson } from '../../support/files.ts';
 import { audioFile, audioPath, idOf, numbered, textPath, UNDO } from '../layout.ts';
 import { logRemoval } from '../sync/removal-log.ts';
 import { ELSEWHERE, type Revision, type Take, type Transcript } from '../types.ts';
+import { conflictCopiesOf } from './corrections.ts';
 import { create } from './folder.ts';
 import type { Session } from './session.ts';
 
@@ -19,12 +20,25 @@ export async function deleteTake(session: Session, take: Take, at?: Revision): P
   // While the row is there, it proves that a file from before manifests is ours.
   const own = [audioPath(take), textPath(take, 'md'), textPath(take, 'json')];
   for (const path of take[ELSEWHERE] ? [] : own)
-    if (await folder.owns(path)) await folder.adopt(path, idOf(take));
+    if (await folder.owns(path, { of: idOf(take) })) await folder.adopt(path, idOf(take));
   // The row goes first, but a full disk must not prevent a deletion.
   await session.removeTake(take.take, { deleted: true, at }).catch(() => {});
-  if (!take[ELSEWHERE]) await folder.remove(audioPath(take), `${UNDO}/${audioName(take)}`);
+  if (!take[ELSEWHERE]) await putAudioAside(session, take);
   await removeFilesOf(session, (id) => id === idOf(take));
   await logRemoval(`take ${take.take} of ${session.dir}: deleted`);
+}
+
+/** A sync tool may have renamed it. */
+async function putAudioAside(session: Session, take: Take): Promise<void> {
+  const { folder } = session.writer;
+  const [path, of] = [audioPath(take), idOf(take)];
+  const hashes = folder.manifest.at(path).flatMap((entry) => (entry.of === of && entry.sha256) || []);
+  const files = [path];
+  for (const copy of await conflictCopiesOf(session.dir, path)) {
+    if (hashes.includes((await folder.look(copy))?.sha256 ?? '')) await folder.adopt(copy, of);
+    files.push(copy);
+  }
+  for (const file of files) await folder.remove(file, { of, to: `${UNDO}/${audioName(take)}` });
 }
 
 export async function restoreTake(session: Session, deleted: Take): Promise<Take> {
@@ -78,7 +92,8 @@ async function removeFilesOf(
 ): Promise<void> {
   for (const { path, of, sha256 } of folder.manifest.all()) {
     // Another take may have the name by now.
-    if (of && isGone(of) && sha256 && (await folder.look(path))?.sha256 === sha256) await folder.remove(path);
+    if (of && isGone(of) && sha256 && (await folder.look(path))?.sha256 === sha256)
+      await folder.remove(path, { of });
   }
   await folder.manifest.flush().catch(() => {});
 }

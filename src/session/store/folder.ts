@@ -17,7 +17,7 @@ import { runTool } from '../../support/tools.ts';
 import { RECORDS } from '../layout.ts';
 import { decide, type Verdict } from './decide.ts';
 import { withLockFile } from './lock-file.ts';
-import { type Entry, Manifest } from './manifest.ts';
+import { Manifest } from './manifest.ts';
 
 /** Text, a copy of a file with a known hash, or what `make` writes at the path that it is given. */
 export type Content =
@@ -81,18 +81,21 @@ export class Folder {
     return { stats, sha256: (!thorough && known?.sha256) || (await sha256Of(this.pathOf(path))) };
   }
 
-  /** Whether the file holds just what Earshot wrote. */
-  async owns(path: string, { thorough = true } = {}): Promise<boolean> {
+  /** Whether the file holds just what Earshot wrote, and with `of` wrote for that take. */
+  async owns(
+    path: string,
+    { thorough = true, of }: { thorough?: boolean; of?: string } = {},
+  ): Promise<boolean> {
     const found = await this.look(path, { thorough });
-    return found !== undefined && (await this.writtenAt(path, found)).includes(found.sha256);
+    if (!found || this.isOthers(path, found, of)) return false;
+    return (await this.writtenAt(path, found)).includes(found.sha256);
   }
 
   async put(path: string, content: Content, options: PutOptions = {}): Promise<Verdict> {
     const wanted = typeof content === 'string' ? sha256(content) : 'make' in content ? 'new' : content.sha256;
     const judge = async (found: Found | undefined): Promise<Verdict> => {
       // Text can be written again from the record. Another take's audio cannot.
-      const isOthers = ({ of, sha256 }: Entry) => of !== options.of && sha256 === found?.sha256;
-      if (found && path.startsWith('recordings/') && this.manifest.at(path).some(isOthers))
+      if (found && path.startsWith('recordings/') && this.isOthers(path, found, options.of))
         return 'keep both';
       // Another machine's version may be in the manifest, and still not have been taken in.
       if (found && options.isShared && ![options.over, wanted].includes(found.sha256)) return 'keep both';
@@ -130,9 +133,9 @@ export class Folder {
   }
 
   /** Removes the file if it is ours, or with `to` moves it there. Tells whether it did. */
-  async remove(path: string, to?: string): Promise<boolean> {
+  async remove(path: string, { of, to }: { of?: string; to?: string } = {}): Promise<boolean> {
     const found = await this.look(path, { thorough: true });
-    const written = found ? await this.writtenAt(path, found) : [];
+    const written = found && !this.isOthers(path, found, of) ? await this.writtenAt(path, found) : [];
     if (decide({ wanted: undefined, written, found: found?.sha256 }) !== 'write') return false;
     if (to) await makeSubfolder(this.dir, posix.dirname(to));
     await (to ? rename(this.pathOf(path), this.pathOf(to)) : rm(this.pathOf(path)));
@@ -156,6 +159,12 @@ export class Folder {
   /** The same for a version that has just been looked at. */
   record(path: string, { sha256, stats }: Found, of?: string): void {
     this.manifest.add({ path, sha256, size: stats.size, mtime: stats.mtimeMs, of });
+  }
+
+  /** Another machine's take may have got the name, and its row not have arrived yet. */
+  private isOthers(path: string, found: Found, of: string | undefined): boolean {
+    const claims = this.manifest.at(path).filter((entry) => entry.of && entry.sha256 === found.sha256);
+    return of !== undefined && claims.length > 0 && claims.every((entry) => entry.of !== of);
   }
 
   private finishedAt(path: string): string[] {

@@ -1,6 +1,6 @@
 // `sessions.keep_audio_days`: audio goes for good, and its text stays.
 import type { Settings } from '../../config/schema.ts';
-import { audioPath } from '../layout.ts';
+import { audioPath, idOf } from '../layout.ts';
 import { openLibrary, sessionAt } from '../library/library.ts';
 import { isOurs } from '../store/machine.ts';
 import { Session } from '../store/session.ts';
@@ -39,7 +39,10 @@ export async function removeOldAudio(session: Session, days: number, nowMs = Dat
   await session.flush();
   const removed = new Set<number>();
   for (const row of due)
-    if (session.take(row.take) === row && (await session.writer.folder.remove(audioPath(row))))
+    if (
+      session.take(row.take) === row &&
+      (await session.writer.folder.remove(audioPath(row), { of: idOf(row) }))
+    )
       removed.add(row.take);
   if (removed.size === 0) return;
   await session.receive(

@@ -155,13 +155,14 @@ export async function archiveTakes(
     try {
       const make = (path: string) => archive.make(folder.pathOf(audioPath(row)), path);
       const isMade =
-        (await folder.owns(audioPath(row))) &&
+        (await folder.owns(audioPath(row), { of: idOf(row) })) &&
         (await folder.put(audioPath(small), { make }, { of: idOf(row), isNew: true })) === 'write';
       unarchived.set(idOf(row), `${format}:`);
       if (!isMade) continue;
-      await folder.adopt(audioPath(row), idOf(row));
+      // While the row names it, it can be proved ours in a folder from before manifests.
+      if (await folder.owns(audioPath(row), { of: idOf(row) })) await folder.adopt(audioPath(row), idOf(row));
       await session.updateTake(row.take, { filename: small.filename });
-      await folder.remove(audioPath(row));
+      await folder.remove(audioPath(row), { of: idOf(row) });
     } catch (error) {
       unarchived.set(idOf(row), `${format}:Saved as WAV instead of ${format}. ${messageOf(error)}`);
     }

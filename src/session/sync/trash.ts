@@ -5,6 +5,7 @@ import { readFile, rename, rm, rmdir, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { places } from '../../config/places.ts';
 import type { Settings } from '../../config/schema.ts';
+import { eachAtOnce } from '../../support/coalesce.ts';
 import { EarshotError, reasonOf } from '../../support/errors.ts';
 import {
   exists,
@@ -59,6 +60,7 @@ export async function trashSession(dir: string, reason: TrashReason): Promise<st
         .then(() => forgetUndo(session))
         .catch(() => {});
     const paths = await filesUnder(dir);
+    const stamps = await stampsOf(dir, paths);
     const ours = await ownFiles(session?.writer.folder ?? (await unreadableFolder(dir)), paths);
     const {
       session_id: id = basename(dir),
@@ -84,7 +86,12 @@ export async function trashSession(dir: string, reason: TrashReason): Promise<st
       from: dir,
     }).catch(() => {});
     await moveFiles(dir, join(target, 'files'), ours);
-    const left = paths.filter((path) => !ours.includes(path) && path !== DELETED);
+    // What the user changed since it was looked at is theirs after all.
+    const after = await stampsOf(join(target, 'files'), ours);
+    const changed = ours.filter((path) => !isRecord(path) && after.get(path) !== stamps.get(path));
+    await moveFiles(join(target, 'files'), dir, changed);
+    const moved = new Set(ours);
+    const left = [...paths.filter((path) => !moved.has(path) && path !== DELETED), ...changed];
     if (left.length > 0) await writeFile(join(dir, DELETED), '', { mode: PRIVATE_FILE }).catch(() => {});
     else await rm(join(dir, DELETED), { force: true });
     await removeEmptyFolders(dir);
@@ -177,15 +184,25 @@ export async function emptyTrash(
 export const isExpired = ({ deleted_at }: Trashed, nowMs = Date.now()) =>
   nowMs - Date.parse(deleted_at) > TRASH_DAYS * DAY_MS;
 
+const isRecord = (path: string) =>
+  [RECORDS, UNDO, '.prune-warning'].includes(path.replace(/\/.*/, '')) ||
+  /^session\.json(\.damaged.*)?$/.test(path);
+
+async function stampsOf(dir: string, paths: readonly string[]): Promise<Map<string, string>> {
+  const stamps = new Map<string, string>();
+  await eachAtOnce(paths, 16, async (path) => {
+    const found = await stat(join(dir, path)).catch(() => undefined);
+    stamps.set(path, `${found?.size} ${found?.mtimeMs}`);
+  });
+  return stamps;
+}
+
 async function ownFiles(folder: Folder, paths: readonly string[]): Promise<string[]> {
   const ours: string[] = [];
   for (const path of paths) {
-    const isRecord =
-      [RECORDS, UNDO, '.prune-warning'].includes(path.replace(/\/.*/, '')) ||
-      /^session\.json(\.damaged.*)?$/.test(path);
     const isCopyOfTheUsers = folder.manifest.at(path).some(({ of }) => of === 'user');
     if (
-      isRecord ||
+      isRecord(path) ||
       isDraft(basename(path)) ||
       (isRecordCopy(path) && /conflict/i.test(path)) ||
       (!isCopyOfTheUsers && (await folder.owns(path)))
