@@ -4,7 +4,7 @@ import { atMost, type Bench } from '../part.ts';
 
 const STEPS_A_ROUND = 250;
 
-/** The property test of two homes, at length. Each round has new homes and its own seed. */
+/** The property test of two homes, at length. It needs Syncthing. Each round has new homes and its own seed. */
 export async function run({ quick, report }: Bench): Promise<void> {
   const [first, rounds] = [Number(process.env.TEST_SEED ?? 1), quick ? 4 : 40];
   for (const [name, mix] of Object.entries({ everyday: EVERYDAY, restless: RESTLESS, Syncthing: SYNCED })) {

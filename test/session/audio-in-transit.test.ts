@@ -199,3 +199,15 @@ test("deleting a take leaves another machine's audio that has taken its name, an
   await restoreTake(session, row);
   expect([(await audioOf(session, row)).length, await readFile(file, 'utf8')]).toEqual([16_044, 'another']);
 });
+
+test("the library gives a take its audio, when a sync tool has let the user's file have its name", async () => {
+  const session = await Session.create(places().saved, { saved: true });
+  const file = audioFile(session.dir, await record(session));
+  await rename(file, file.replace('.wav', '.sync-conflict-20260101-120000-ABCDEFG.wav'));
+  await writeFile(file, 'mine');
+  expect((await openLibrary(DEFAULTS)).sessions).toMatchObject([{ takes: [{ filename: '002.wav' }] }]);
+  expect([
+    (await stat(audioFile(session.dir, { filename: '002.wav' }))).size,
+    await readFile(file, 'utf8'),
+  ]).toEqual([16_044, 'mine']);
+});

@@ -4,6 +4,8 @@ import { once } from 'node:events';
 import { appendFile, mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { audioFile, audioPath } from '../../src/session/layout.ts';
+import { conflictCopiesOf } from '../../src/session/store/corrections.ts';
 import { sessionFoldersIn, sessionIdIn } from '../../src/session/store/locate.ts';
 import { filesUnder, namesIn } from '../../src/support/files.ts';
 import { type FedEngine, fedDaemon, MONO, NO_TEXT } from './feed.ts';
@@ -92,7 +94,9 @@ export async function playTwoHomes(scope: Scope, seed: number, steps: number, mi
   const someTake = async ({ engine }: Machine) => {
     const { session_dir, takes: rows } = await engine.request('takes');
     const row = pick(rows);
-    const level = row && (await levelOf(join(session_dir, 'recordings', row.filename)));
+    // While two files contest a name, the one that has it may be another take's.
+    if (row && (await conflictCopiesOf(session_dir, audioPath(row))).length > 0) return undefined;
+    const level = row && (await levelOf(audioFile(session_dir, row)));
     return row && level ? { row, level } : undefined;
   };
   const write = async (level: number | undefined, put: (word: string) => Promise<unknown>) => {

@@ -1,5 +1,5 @@
 import { rm } from 'node:fs/promises';
-import { extname } from 'node:path';
+import { basename, extname } from 'node:path';
 import { namesIn } from '../../support/files.ts';
 import { idOf, takeNumberOf, takeStem } from '../layout.ts';
 import type { Take } from '../types.ts';
@@ -62,7 +62,10 @@ export async function placeFiles(
       ) {
         // Its text is in the record, or is kept as one that was overruled.
         await rm(folder.pathOf(from));
-      } else if (!folder.manifest.at(to).some(({ of, pending }) => of === idOf(row) && !pending))
+      } else if (
+        isConflictCopy(basename(from)) ||
+        !folder.manifest.at(to).some(({ of, pending }) => of === idOf(row) && !pending)
+      )
         blocked.push(row);
       moves.splice(moves.indexOf(move), 1);
     }
