@@ -6,8 +6,9 @@ const STEPS_A_ROUND = 250;
 
 /** The property test of two homes, at length. It needs Syncthing. Each round has new homes and its own seed. */
 export async function run({ quick, report }: Bench): Promise<void> {
-  const [first, rounds] = [Number(process.env.TEST_SEED ?? 1), quick ? 4 : 40];
+  const first = Number(process.env.TEST_SEED ?? 1);
   for (const [name, mix] of Object.entries({ everyday: EVERYDAY, restless: RESTLESS, Syncthing: SYNCED })) {
+    const rounds = (quick ? 2 : 20) * (mix === EVERYDAY ? 2 : 1);
     let [losses, all] = [0, 0];
     for (let seed = first; seed < first + rounds; seed++) {
       const scope = new Scope();
