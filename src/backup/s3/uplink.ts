@@ -1,4 +1,4 @@
-import { decide } from '../../session/store/decide.ts';
+import { decide } from '../../session/sync/decide.ts';
 import type { Ledger } from '../ledger.ts';
 import type { SavedFolder } from '../local.ts';
 import { conflictPath, EARLIER, isRewritten } from '../names.ts';

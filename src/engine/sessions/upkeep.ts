@@ -1,5 +1,5 @@
 import { takeNumberOf } from '../../session/layout.ts';
-import { sealTakes } from '../../session/store/recovery.ts';
+import { sealTakes } from '../../session/store/seal.ts';
 import type { Session } from '../../session/store/session.ts';
 import { removeOldAudio } from '../../session/sync/retention.ts';
 import { bringHome } from '../../session/sync/spill.ts';

@@ -15,7 +15,7 @@ import {
 } from '../../support/files.ts';
 import { runTool } from '../../support/tools.ts';
 import { RECORDS } from '../layout.ts';
-import { decide, type Verdict } from './decide.ts';
+import { decide, type Verdict } from '../sync/decide.ts';
 import { withLockFile } from './lock-file.ts';
 import { Manifest } from './manifest.ts';
 

@@ -1,11 +1,10 @@
-import { open, rm, stat } from 'node:fs/promises';
+import { open, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type BitDepth, frameBytes, HEADER_BYTES, wavHeader } from '../../audio/wav/encode.ts';
 import { openWav } from '../../audio/wav/reader.ts';
 import { isDraft, namesIn } from '../../support/files.ts';
 import { audioFile, audioPath, numbered } from '../layout.ts';
 import type { Take } from '../types.ts';
-import { conflictCopiesOf } from './corrections.ts';
 import { forgetUndo } from './deletion.ts';
 import { isOurs, machineId } from './machine.ts';
 import { revised, UNFOUND } from './merge.ts';
@@ -41,24 +40,23 @@ async function mendFiles(session: Session, isCutOff: (take: Take) => boolean): P
     return !isCutOff(row) && (!begun || (owner ? !isCutOff(owner) : Boolean(data.tombstones?.[begun])));
   };
   const settled = new Map(data.recordings.filter(isSettled).map((row) => [row.take, row]));
+  const isWanted = (found: Take) => {
+    const begun = begunAt(audioPath(found));
+    const [there, owner] = [session.take(found.take), rowOf(begun)];
+    if (begun) return owner ? isCutOff(owner) : !data.tombstones?.[begun];
+    if (there) return manifest.at(audioPath(found)).every(({ of }) => of === there.id);
+    return session.writer.wasUnmanaged && !session.isSavedFolder && !data.deleted_takes?.includes(found.take);
+  };
   const cutOff: Take[] = [];
   let next = session.nextTake();
   for (const found of await takesFromFiles(dir, data.recordings, settled)) {
-    const path = audioPath(found);
-    const begun = begunAt(path);
+    if (!isWanted(found) || !found.filename.endsWith('.wav') || !(await mendWav(audioFile(dir, found))))
+      continue;
+    const begun = begunAt(audioPath(found));
     const [there, owner] = [session.take(found.take), rowOf(begun)];
-    const isOlder =
-      session.writer.wasUnmanaged && !session.isSavedFolder && !data.deleted_takes?.includes(found.take);
-    const isWanted = begun
-      ? owner
-        ? isCutOff(owner)
-        : !data.tombstones?.[begun]
-      : there
-        ? manifest.at(path).every(({ of }) => of === there.id)
-        : isOlder;
-    if (!isWanted || !found.filename.endsWith('.wav') || !(await mendWav(audioFile(dir, found)))) continue;
     const { duration_seconds, channels, samplerate } = found;
-    const isDisplaced = begun && (owner ?? there) && (!there || there !== owner);
+    // Its row has another number now, or it has none and another row has this one. The next write moves the file.
+    const isDisplaced = begun && there !== owner;
     const row = isDisplaced
       ? {
           ...(owner ?? numbered(found, next++)),
@@ -78,24 +76,6 @@ export async function removeTemporaries(dir: string): Promise<void> {
   for (const folder of [dir, join(dir, 'transcriptions'), join(dir, 'recordings')]) {
     for (const name of (await namesIn(folder)).filter(isDraft)) await rm(join(folder, name), { force: true });
   }
-}
-
-/** Notes the hash of each take that has been recorded since the last time. */
-export async function sealTakes(session: Session): Promise<void> {
-  const { folder } = session.writer;
-  for (const { path, of, inode } of folder.manifest.unsealed()) {
-    const row = session.data.recordings.find(({ id }) => id && id === of);
-    if (!row || row.status === 'recording') continue;
-    const copies = await conflictCopiesOf(session.dir, path);
-    let file = copies.length === 0 && path === audioPath(row) ? path : undefined;
-    for (const other of file ? [] : [path, ...copies])
-      if (inode && (await stat(folder.pathOf(other)).catch(() => undefined))?.ino === inode) file = other;
-    if (!file) continue;
-    await folder.adopt(file, of);
-    if (file !== path) folder.manifest.add({ path, removed: true });
-    if (file !== audioPath(row)) await session.refresh();
-  }
-  await folder.manifest.flush();
 }
 
 /** Makes the header agree with the audio that is there. A file with none is removed, and gives false. */

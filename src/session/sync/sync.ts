@@ -6,7 +6,8 @@ import { audioPath, idOf, numbered, RECORDS, sessionFile, takeNumberOf, UNDO } f
 import { forgetUndo } from '../store/deletion.ts';
 import { locate } from '../store/locate.ts';
 import { isOurs } from '../store/machine.ts';
-import { removeTemporaries, sealTakes } from '../store/recovery.ts';
+import { removeTemporaries } from '../store/recovery.ts';
+import { sealTakes } from '../store/seal.ts';
 import { Session } from '../store/session.ts';
 import { ELSEWHERE } from '../types.ts';
 import { type PullOptions, pull } from './pull.ts';

@@ -23,7 +23,7 @@ import { forgetRemovedWords } from '../search/forget.ts';
 import { forgetUndo } from '../store/deletion.ts';
 import { Folder } from '../store/folder.ts';
 import { isRecordCopy } from '../store/records.ts';
-import { sealTakes } from '../store/recovery.ts';
+import { sealTakes } from '../store/seal.ts';
 import { Session } from '../store/session.ts';
 import { logRemoval } from './removal-log.ts';
 
