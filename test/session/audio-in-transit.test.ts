@@ -212,3 +212,10 @@ test("the library gives a take its audio, when a sync tool has let the user's fi
     await readFile(file, 'utf8'),
   ]).toEqual([16_044, 'mine']);
 });
+
+test("recovery leaves the user's short file that has the name of a take with no audio", async () => {
+  const session = await Session.create(places().scratch);
+  const file = audioFile(session.dir, await addTake(session, undefined, { status: 'recording' }));
+  await writeFile(file, 'mine');
+  expect([await recoverSession(session), await readFile(file, 'utf8')]).toEqual([[], 'mine']);
+});

@@ -83,7 +83,11 @@ async function mendWav(path: string): Promise<boolean> {
   const file = await open(path, 'r+');
   try {
     const { size } = await file.stat();
-    if (size <= HEADER_BYTES) return rm(path).then(() => false);
+    if (size <= HEADER_BYTES) {
+      // A file of the user's may have had the name first.
+      if ('RIFF'.startsWith((await file.readFile('latin1')).slice(0, 4))) await rm(path);
+      return false;
+    }
     const wav = await openWav(path).catch(() => undefined);
     await wav?.close();
     if (wav?.layout.dataOffset !== HEADER_BYTES) return true;
