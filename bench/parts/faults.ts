@@ -1,9 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Status } from '../../src/engine/status.ts';
+import { readSession } from '../../src/session/store/read.ts';
 import { killRepeatedly } from '../../test/support/crashes.ts';
 import { fedDaemon, MONO, NO_TEXT, tone } from '../../test/support/feed.ts';
 import { fuzzSocket, fuzzWavReader } from '../../test/support/fuzz.ts';
-import { Home, readSessionFile } from '../../test/support/home.ts';
+import { Home } from '../../test/support/home.ts';
 import { PipeWire } from '../../test/support/pipewire.ts';
 import { atMost, type Bench, millisecondsOf } from '../part.ts';
 import { memoryMb } from '../processes.ts';
@@ -58,7 +59,7 @@ async function deviceFaults({ scope, report }: Bench): Promise<void> {
   const refused = (await Promise.all(toggles)).filter((reply) => !reply).length;
   await engine.request('stop');
   await engine.status(({ state }) => state === 'idle');
-  const { recordings } = await readSessionFile(session_dir);
+  const { recordings } = (await readSession(session_dir)).data;
   const value = `${recordings.length} takes, ${refused} toggles refused, ${memoryMb(pid, 'VmHWM').toFixed(0)} MB at most`;
   report({
     name: '200 toggles a second for 5 s',
