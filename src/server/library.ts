@@ -4,7 +4,7 @@ import { places } from '../config/places.ts';
 import { type Settings, sessionFolders } from '../config/schema.ts';
 import { listImportedFiles } from '../ingest/imported.ts';
 import { audioFile } from '../session/layout.ts';
-import { type LibrarySession, openLibrary } from '../session/library/library.ts';
+import { foldersOf, type LibrarySession, openLibrary } from '../session/library/library.ts';
 import type { Take } from '../session/types.ts';
 import type { Named } from './events.ts';
 import { HttpError } from './http-error.ts';
@@ -32,7 +32,7 @@ export async function locate(wanted: string, settings: Settings): Promise<string
   const { sessions } = await openLibrary(settings);
   const { scratch, saved } = sessionFolders(settings);
   const { raw } = places();
-  const sessionDirs = sessions.flatMap(({ dir, saved_dir, parts = [] }) => [dir, saved_dir ?? dir, ...parts]);
+  const sessionDirs = sessions.flatMap(foldersOf);
   const candidates = /[\\/]/.test(wanted)
     ? [scratch, saved, raw].map((root) => resolve(root, wanted))
     : await byName(wanted, takesOf(sessions));

@@ -68,6 +68,11 @@ export async function libraryFolders(settings: Settings, problems: string[]): Pr
   return [...(await foldersIn(await rootsOf(settings), problems)), ...(await spiltFolders(settings))];
 }
 
+/** Its scratch folder, its saved one, and any that a sync tool has split off. */
+export function foldersOf({ dir, saved_dir, parts = [] }: LibrarySession): string[] {
+  return [...new Set([dir, saved_dir ?? dir, ...parts])];
+}
+
 export function newestFirst<Row extends Pick<LibrarySession, 'created_at' | 'dir'>>(
   rows: readonly Row[],
 ): Row[] {

@@ -4,7 +4,7 @@ import { Session } from '../store/session.ts';
 import { type SaveRequest, saveSession } from '../sync/save.ts';
 import { trashSession } from '../sync/trash.ts';
 import { ELSEWHERE } from '../types.ts';
-import { type LibrarySession, sessionAt } from './library.ts';
+import { foldersOf, type LibrarySession, sessionAt } from './library.ts';
 
 /** A folder cannot move under the engine, so these changes need to know what it is writing. */
 export interface Managing {
@@ -33,12 +33,7 @@ export async function saveFromLibrary(row: LibrarySession, request: SaveRequest,
 export async function deleteSession(row: LibrarySession, managing: Managing): Promise<string[]> {
   checkChangeable({ ...row, problem: null }, managing);
   const left: string[] = [];
-  for (const dir of new Set([
-    row.dir,
-    row.saved_dir ?? row.dir,
-    ...(row.parts ?? []),
-    ...row.takes.flatMap((take) => take[ELSEWHERE] ?? []),
-  ])) {
+  for (const dir of new Set([...foldersOf(row), ...row.takes.flatMap((take) => take[ELSEWHERE] ?? [])])) {
     if ((await sessionAt(dir))?.id === row.id) left.push(...(await trashSession(dir, 'deleted')));
   }
   return left;

@@ -33,17 +33,20 @@ async function mendFiles(session: Session, isCutOff: (take: Take) => boolean): P
   const { manifest } = session.writer.folder;
   const begunAt = (path: string) => manifest.ownAt(path).find(({ sha256 }) => !sha256)?.of;
   const rowOf = (id?: string) => data.recordings.find((row) => id && row.id === id);
+  const isUnfinished = (id: string) => {
+    const owner = rowOf(id);
+    return owner ? isCutOff(owner) : !data.tombstones?.[id];
+  };
   // Another machine may have given the file's number to a take of its own.
   const isSettled = (row: Take) => {
     const begun = begunAt(audioPath(row));
-    const owner = rowOf(begun);
-    return !isCutOff(row) && (!begun || (owner ? !isCutOff(owner) : Boolean(data.tombstones?.[begun])));
+    return !isCutOff(row) && !(begun && isUnfinished(begun));
   };
   const settled = new Map(data.recordings.filter(isSettled).map((row) => [row.take, row]));
   const isWanted = (found: Take) => {
     const begun = begunAt(audioPath(found));
-    const [there, owner] = [session.take(found.take), rowOf(begun)];
-    if (begun) return owner ? isCutOff(owner) : !data.tombstones?.[begun];
+    if (begun) return isUnfinished(begun);
+    const there = session.take(found.take);
     if (there) return manifest.at(audioPath(found)).every(({ of }) => of === there.id);
     return session.writer.wasUnmanaged && !session.isSavedFolder && !data.deleted_takes?.includes(found.take);
   };

@@ -100,9 +100,13 @@ export class TakeFile {
 
   private async create(): Promise<WavWriter> {
     const { session } = this;
-    // A scratch folder that was deleted is made afresh. A saved one may be on a drive that is away.
-    if (!session.isSavedFolder) await session.writer.findFolder().catch(() => makeFolder(session.dir));
-    await session.writer.inPlace(() => makeSubfolder(session.dir, 'recordings'));
+    await session.writer
+      .inPlace(() => makeSubfolder(session.dir, 'recordings'))
+      .catch((error) => {
+        // A scratch folder that was deleted is made afresh. A saved one may be on a drive that is away.
+        if (session.isSavedFolder) throw error;
+        return makeFolder(join(session.dir, 'recordings'));
+      });
     if (await exists(this.path)) throw new Error('a file of that name is there already');
     return this.begin(session, (path) => createWav(path, this.format));
   }

@@ -85,18 +85,21 @@ export class Writer {
     for (;;) {
       await this.findFolder();
       const { dir } = this.session;
-      const hasMoved = async () => !(await exists(dir)) || this.session.dir !== dir;
       const confirm = async () => {
-        if (await hasMoved()) throw new Error('it has moved');
+        if (await this.hasLeft(dir)) throw new Error('it has moved');
       };
       try {
         const value = await work(confirm);
         await confirm();
         return value;
       } catch (error) {
-        if (!(await hasMoved())) throw error;
+        if (!(await this.hasLeft(dir))) throw error;
       }
     }
+  }
+
+  async hasLeft(dir: string): Promise<boolean> {
+    return !(await exists(dir)) || this.session.dir !== dir;
   }
 
   async write(): Promise<void> {

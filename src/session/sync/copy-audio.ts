@@ -42,11 +42,13 @@ export function audioWritten({ writer: { folder } }: Session, row: Take): Entry[
 }
 
 /** The rows whose audio never reached the folder. What was there once, and is gone, the user has deleted. */
-export async function awaitingAudio(session: Session, rows: readonly Take[]): Promise<Take[]> {
+export async function awaitingAudio(session: Session): Promise<Take[]> {
   const { manifest } = session.writer.folder;
   const awaiting: Take[] = [];
   // Takes from before manifests name no machine, and nothing tells what became of their audio.
-  for (const row of rows.filter((one) => one.machine && !one.audio_removed && !one[ELSEWHERE])) {
+  for (const row of session.data.recordings.filter(
+    (one) => one.machine && !one.audio_removed && !one[ELSEWHERE],
+  )) {
     const entries = manifest.at(audioPath(row));
     if (entries.some(({ of, pending }) => of === row.id && !pending)) continue;
     const isThere =

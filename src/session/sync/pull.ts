@@ -1,7 +1,6 @@
 // Brings what one folder of a session has, and another lacks, into that other.
 
 import { eachAtOnce } from '../../support/coalesce.ts';
-import { exists } from '../../support/files.ts';
 import { idOf } from '../layout.ts';
 import { deleteTake } from '../store/deletion.ts';
 import { BULK_FILES } from '../store/folder.ts';
@@ -62,7 +61,7 @@ export async function pull(from: Session, to: Session, options: PullOptions = {}
   });
 
   // Texts that were read from a folder while it moved have no times.
-  if (texts.size > 0 && (from.dir !== dir || !(await exists(dir)))) throw new Error('it has moved');
+  if (texts.size > 0 && (await from.writer.hasLeft(dir))) throw new Error('it has moved');
 
   // Nothing is awaited from here on, since `to` may change meanwhile.
   const now = new Map(to.data.recordings.map((row) => [idOf(row), row]));
@@ -106,7 +105,7 @@ async function pullAudio(
   fresh: readonly Take[],
   { archive, onWarning }: PullOptions,
 ): Promise<Map<Take, Take>> {
-  const awaiting = new Set((await awaitingAudio(to, to.data.recordings)).map(idOf));
+  const awaiting = new Set((await awaitingAudio(to)).map(idOf));
   const late = new Set(awaiting.size > 0 ? offered.filter((row) => awaiting.has(idOf(row))) : []);
   const added = new Map<Take, Take>();
   if (fresh.length + late.size === 0) return added;

@@ -1,7 +1,7 @@
 // `sessions.keep_audio_days`: audio goes for good, and its text stays.
 import type { Settings } from '../../config/schema.ts';
 import { audioPath, idOf } from '../layout.ts';
-import { openLibrary, sessionAt } from '../library/library.ts';
+import { foldersOf, openLibrary, sessionAt } from '../library/library.ts';
 import { isOurs } from '../store/machine.ts';
 import { Session } from '../store/session.ts';
 import { ELSEWHERE, type Take } from '../types.ts';
@@ -60,9 +60,7 @@ export async function applyRetention(settings: Settings): Promise<void> {
   const days = settings['sessions.keep_audio_days'];
   if (days === 'forever') return;
   for (const session of (await openLibrary(settings)).sessions) {
-    for (const dir of session.state === 'omega-13'
-      ? []
-      : new Set([session.dir, session.saved_dir ?? session.dir, ...(session.parts ?? [])])) {
+    for (const dir of session.state === 'omega-13' ? [] : foldersOf(session)) {
       if ((await sessionAt(dir))?.takes.some((row) => isAudioDue(row, session.saved_dir, days)))
         await Session.open(dir)
           .then((opened) => removeOldAudio(opened, days))
