@@ -3,7 +3,7 @@ import type { Settings } from '../../config/schema.ts';
 import { fileSafe, RECORDS } from '../../session/layout.ts';
 import type { SessionData } from '../../session/types.ts';
 import { EarshotError, messageOf, reasonOf } from '../../support/errors.ts';
-import { exists, makeFolder, makeSubfolder, readText } from '../../support/files.ts';
+import { exists, makeSubfolder, readText } from '../../support/files.ts';
 import { findVault } from '../obsidian/vault.ts';
 import { type Digest, digestOf } from './digest.ts';
 import { keysOf, readNote, withoutWords } from './earlier.ts';
@@ -106,7 +106,7 @@ async function copyToVault(
   const records = `${RECORDS}/vault/${fileSafe(session.session_id)}`;
   const place = { folder, records: join(dir, records), prefix, name, id: session.session_id };
   if (scrub && !(await untouchedNote(place))) return;
-  await Promise.all([makeFolder(folder), makeSubfolder(dir, records)]);
+  await makeSubfolder(dir, records);
   await storeNote(
     markdown,
     place,

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { checksumOf, isSealedNote } from '../../session/store/expected.ts';
 import { Folder } from '../../session/store/folder.ts';
 import { EarshotError, reasonOf } from '../../support/errors.ts';
-import { namesIn } from '../../support/files.ts';
+import { makeFolder, namesIn } from '../../support/files.ts';
 
 export interface Place {
   readonly folder: string;
@@ -27,6 +27,8 @@ export async function storeNote(
 ): Promise<string> {
   const { id, records } = place;
   try {
+    // Only in a vault. A session's folder may have moved, and must not be made afresh.
+    if (records) await makeFolder(place.folder);
     const folder = new Folder(place.folder, {
       records,
       isAsExpected: (name) => isSealedNote(join(place.folder, name), id),
