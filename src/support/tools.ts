@@ -41,13 +41,14 @@ export function runTool(name: string, args: readonly string[], options: RunOptio
 
 /**
  * Starts a long-lived child. It gets a process group of its own, so Ctrl-C reaches only the parent,
- * which ends things in order. On Linux the kernel kills it when the parent dies, even by `kill -9`.
+ * which ends things in order. On Linux the kernel sends it `killSignal` when the parent dies, even by `kill -9`.
  */
 export function spawnBound(name: string, args: readonly string[], options: SpawnOptions = {}): ChildProcess {
   const own = { detached: process.platform !== 'win32', windowsHide: true, ...options };
   const setpriv =
     process.platform === 'linux' && (name.includes('/') || findTool(name)) && findTool('setpriv');
-  return setpriv ? spawn(setpriv, ['--pdeathsig', 'TERM', name, ...args], own) : spawn(name, args, own);
+  const signal = String(options.killSignal ?? 'SIGTERM');
+  return setpriv ? spawn(setpriv, ['--pdeathsig', signal, name, ...args], own) : spawn(name, args, own);
 }
 
 /** The built `main.js`, through which Earshot starts its own processes. Tests of source name one. */

@@ -1,4 +1,4 @@
-import { readFile } from 'node:fs/promises';
+import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { places } from '../../src/config/places.ts';
@@ -7,6 +7,7 @@ import { NO_TEXT } from '../support/feed.ts';
 import { Home } from '../support/home.ts';
 import { JACK_TOOLS, Jack } from '../support/jack.ts';
 import { PIPEWIRE_TOOLS, PipeWire } from '../support/pipewire.ts';
+import { commandLine, descendants, isAlive } from '../support/processes.ts';
 import { CLIPS, ensureModel, TEST_MODEL, timesHeard } from '../support/speech.ts';
 import { testScope } from '../support/test-scope.ts';
 import { describeWith } from '../support/tools.ts';
@@ -160,6 +161,27 @@ describeWith(JACK_TOOLS, 'capture from JACK', () => {
   test('a take is frame-exact through a ring wrap and the join, with 13 s of pre-roll', async () => {
     await isFrameExact(await Jack.start(testScope()), Jack.INPUT, 13);
   });
+
+  test.each(['SIGTERM', 'SIGKILL'] as const)(
+    'no tool outlives %s, not even a watcher that hangs',
+    async (signal) => {
+      const home = new Home(testScope(), (await Jack.start(testScope())).env);
+      const engine = await home.daemon('--input', Jack.INPUT, ...NO_TEXT);
+      const { pid } = await engine.status((status) => status.input.ok);
+      const watcher = await until('the watcher to join JACK', async () => {
+        const found = descendants(pid).find((tool) => commandLine(tool).startsWith('jack_evmon'));
+        return found && (await readdir(`/proc/${found}/task`)).length > 1 && found;
+      });
+      home.scope.defer(() => isAlive(watcher) && process.kill(watcher, 'SIGKILL'));
+      const tools = descendants(pid);
+      process.kill(watcher, 'SIGSTOP');
+      await until('it to hang', async () =>
+        /State:\s+T/.test(await readFile(`/proc/${watcher}/status`, 'utf8')),
+      );
+      process.kill(pid, signal);
+      await expect.poll(() => tools.filter(isAlive).map(commandLine), { timeout: 30_000 }).toEqual([]);
+    },
+  );
 
   test('default finds JACK, input_ports chooses ports, and an unknown port is refused', async () => {
     const home = new Home(testScope(), (await Jack.start(testScope())).env);

@@ -82,7 +82,7 @@ export function captureFrom(
 }
 
 /** A tool whose server is frozen may not get to its signal handler. */
-export function stop(child: ChildProcess): void {
+function stop(child: ChildProcess): void {
   if (child.exitCode !== null || child.signalCode !== null) return;
   child.kill();
   const impatient = setTimeout(() => child.kill('SIGKILL'), 1000);

@@ -1,6 +1,6 @@
 import { coalesce } from '../../support/coalesce.ts';
 import { findTool, spawnBound } from '../../support/tools.ts';
-import { type Capture, stop } from './capture-process.ts';
+import type { Capture } from './capture-process.ts';
 
 interface Watch {
   /** A tool that prints a line when the server's devices change, and costs nothing meanwhile. */
@@ -10,6 +10,9 @@ interface Watch {
   check(): Promise<string | undefined>;
 }
 
+/** A watcher has nothing to finish, and jack_evmon often hangs for good in its handler of SIGTERM. */
+const WATCHER_END = 'SIGKILL';
+
 /** Servers move a stream to another device without a word, so the capture is checked at each change. */
 export function watchDevices(capture: Capture, { command, pattern, check }: Watch): void {
   if (!findTool(command[0])) return;
@@ -18,6 +21,7 @@ export function watchDevices(capture: Capture, { command, pattern, check }: Watc
   const child = spawnBound(name, args, {
     stdio: ['ignore', 'pipe', 'ignore'],
     env: { ...process.env, ...TOOL_ENV },
+    killSignal: WATCHER_END,
   });
   const recheck = coalesce(async () => {
     // A server that does not answer also stops the audio, and is noticed that way.
@@ -26,7 +30,7 @@ export function watchDevices(capture: Capture, { command, pattern, check }: Watc
   });
   child.on('error', () => {});
   child.stdout?.on('data', (text: Buffer) => void (pattern.test(String(text)) && recheck()));
-  capture.onClose(() => stop(child));
+  capture.onClose(() => child.kill(WATCHER_END));
   // For a change between the choice of the device and the start of the watch.
   setTimeout(() => void (child.killed || recheck()), 500).unref();
 }
