@@ -1,5 +1,7 @@
+import { basename } from 'node:path';
 import type { Settings } from '../../config/schema.ts';
-import { audioFile } from '../../session/layout.ts';
+import { isConflictCopy } from '../../session/store/corrections.ts';
+import { ownAudioFile } from '../../session/store/seal.ts';
 import type { Session } from '../../session/store/session.ts';
 import type { Take, Transcript } from '../../session/types.ts';
 import { ProviderError } from '../providers/provider.ts';
@@ -116,6 +118,7 @@ export class Entry {
     );
     const before = own.length === 0 && !again ? await sessionBefore(session) : undefined;
     const foreign = before ? await overlappingTakes(before, take, () => true) : [];
+    const file = await ownAudioFile(session, take);
     if (interruptions !== this.interruptions) return undefined;
 
     if (this.known) {
@@ -131,7 +134,7 @@ export class Entry {
     };
     this.growingJob = this.finishedAtMs === undefined;
     const job = {
-      file: audioFile(session.dir, take),
+      file,
       growing: this.growingJob,
       settings,
       checkpoint,
@@ -147,6 +150,12 @@ export class Entry {
     if (!this.growingJob && !this.followingIsOpen) this.job.overrun(new Float32Array(), true);
     try {
       const result = await this.job.result;
+      const now = await ownAudioFile(session, take);
+      if (now !== file && isConflictCopy(basename(now))) {
+        // The job may have opened the file that took its name.
+        this.checkpoint = undefined;
+        return undefined;
+      }
       const transcript = own.length === 0 ? { ...result, new_text: result.text } : result;
       if (again) return { transcript, undelivered: '', again, inner: [] };
       return await this.besideOthers(transcript, result.new_text, own, foreign);
