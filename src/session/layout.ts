@@ -39,12 +39,32 @@ export function idOf(row: Take): string {
   return id;
 }
 
+const indexes = new WeakMap<readonly Take[], ReadonlyMap<string, Take>>();
+
+/** A record's list of takes is replaced, never changed, so each is indexed once. */
+export function takesById({ recordings }: Pick<SessionData, 'recordings'>): ReadonlyMap<string, Take> {
+  const known = indexes.get(recordings);
+  if (known) return known;
+  const index = new Map<string, Take>();
+  for (const row of recordings) index.set(idOf(row), row);
+  indexes.set(recordings, index);
+  return index;
+}
+
 export const newTakeId = () => randomBytes(6).toString('hex');
+
+/** An object that begins with a spread and then gains a field gets a hidden class of its own, which slows long lists. */
+export function takeWith(row: Take, changes: Partial<Take>): Take {
+  const { take, ...rest } = row;
+  return { take, ...rest, ...changes };
+}
 
 /** The same take under another number. */
 export function numbered(row: Take, take: number, type = row.filename.replace(/.*\./, '')): Take {
   const filename = `${takeStem(take)}.${type}`;
-  return take === row.take && filename === row.filename ? row : { ...row, id: idOf(row), take, filename };
+  return take === row.take && filename === row.filename
+    ? row
+    : takeWith(row, { id: idOf(row), take, filename });
 }
 
 export const lineOf = (text: string) => text && `${text}\n`;
@@ -79,5 +99,5 @@ export function fileSafe(title: string): string {
 
 /** The session's text, each word once: one string for each take that added any. */
 export function newTexts(takes: readonly Take[]): string[] {
-  return takes.flatMap((take) => take.new_text || []);
+  return takes.map((take) => take.new_text ?? '').filter(Boolean);
 }

@@ -1,7 +1,7 @@
 import { rm } from 'node:fs/promises';
 import { basename, extname } from 'node:path';
 import { namesIn } from '../../support/files.ts';
-import { idOf, takeNumberOf, takeStem } from '../layout.ts';
+import { idOf, takeNumberOf, takeStem, takesById } from '../layout.ts';
 import type { Take } from '../types.ts';
 import { isConflictCopy } from './corrections.ts';
 import { create, type Folder } from './folder.ts';
@@ -15,7 +15,7 @@ export async function placeFiles(
   folder: Folder,
   rows: readonly Take[],
 ): Promise<{ placed: Take[]; blocked: Take[] }> {
-  const byId = new Map(rows.map((row) => [idOf(row), row]));
+  const byId = takesById({ recordings: rows });
   const moves: { from: string; to: string; row: Take; sha256: string }[] = [];
   for (const part of ['recordings', 'transcriptions']) {
     const names = await namesIn(folder.pathOf(part));

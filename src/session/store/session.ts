@@ -3,7 +3,15 @@ import { basename, join } from 'node:path';
 import { coalesce } from '../../support/coalesce.ts';
 import { EarshotError } from '../../support/errors.ts';
 import { isoTime } from '../../support/time.ts';
-import { idOf, newSessionId, newTakeId, newTexts, SCRATCH_NAME, savedFolderName } from '../layout.ts';
+import {
+  idOf,
+  newSessionId,
+  newTakeId,
+  newTexts,
+  SCRATCH_NAME,
+  savedFolderName,
+  takeWith,
+} from '../layout.ts';
 import { ELSEWHERE, FORMAT_VERSION, type SessionData, type Take, type Transcript } from '../types.ts';
 import { machineId } from './machine.ts';
 import { joined, revised } from './merge.ts';
@@ -144,16 +152,15 @@ export class Session {
 
   /** The row with these changes as its next revision. */
   changed(row: Take, changes: Partial<Take>): Take {
-    return { ...row, ...changes, id: idOf(row), revision: revised(row.revision, this.name) };
+    return takeWith(row, { ...changes, id: idOf(row), revision: revised(row.revision, this.name) });
   }
 
   /** Puts rows in as they are, in place of those with their ids. */
   receive(rows: readonly Take[], changes: Partial<SessionData> = {}): Promise<void> {
     const [ids, numbers] = [new Set(rows.map(idOf)), new Set(rows.map(({ take }) => take))];
-    const old = this.data.recordings.filter((row) => ids.has(idOf(row)));
-    const recordings = [...this.data.recordings.filter((row) => !ids.has(idOf(row))), ...rows].sort(
-      (a, b) => a.take - b.take,
-    );
+    const [old, kept]: [Take[], Take[]] = [[], []];
+    for (const row of this.data.recordings) (ids.has(idOf(row)) ? old : kept).push(row);
+    const recordings = kept.concat(rows).sort((a, b) => a.take - b.take);
     const deleted_takes = this.data.deleted_takes?.filter((number) => !numbers.has(number));
     return this.update({ recordings, deleted_takes, ...changes }, [
       ...new Set([...old.map(({ take }) => take), ...numbers]),

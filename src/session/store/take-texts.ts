@@ -2,7 +2,7 @@ import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { eachAtOnce } from '../../support/coalesce.ts';
 import { sha256 } from '../../support/files.ts';
-import { idOf, lineOf, textPath, UNDO } from '../layout.ts';
+import { idOf, lineOf, takesById, textPath, UNDO } from '../layout.ts';
 import { ELSEWHERE, type SessionData, type Take, type Transcript } from '../types.ts';
 import { correctionOf } from './corrections.ts';
 import { withEditedText } from './edit.ts';
@@ -40,22 +40,25 @@ export class TakeTexts {
 
   /** Looks at the files of `suspects`, and at those that are about to be written. */
   async takeIn(suspects: TakeTexts['suspects']): Promise<void> {
+    if (suspects !== 'all' && suspects.size + this.unwritten.size === 0) return;
     const { written } = this.session.writer;
     let recorded: Map<number, Take> | undefined;
     const recordedAs = ({ take }: Take) => {
       recorded ??= new Map(written?.recordings.map((row) => [row.take, row]));
       return recorded.get(take);
     };
-    const rows = this.session.data.recordings.filter(
-      (row) => suspects === 'all' || suspects.has(row.take) || this.unwritten.has(idOf(row)),
+    const { data } = this.session;
+    const due = new Set([...this.unwritten.keys()].map((id) => takesById(data).get(id)));
+    const rows = data.recordings.filter(
+      (row) => suspects === 'all' || suspects.has(row.take) || due.has(row),
     );
     await eachAtOnce(rows, 8, (row) => this.adoptCorrection(row, recordedAs));
   }
 
   /** False if the user has changed a file meanwhile, which must be taken in first. */
-  async writeOut({ recordings }: SessionData): Promise<boolean> {
+  async writeOut(data: SessionData): Promise<boolean> {
     if (this.isWritten) return true;
-    const rows = new Map(recordings.map((row) => [idOf(row), row]));
+    const rows = takesById(data);
     for (let first = this.overruled[0]; first; first = this.overruled[0]) {
       await this.writeAside(rows.get(first.id), first.text);
       this.overruled.shift();

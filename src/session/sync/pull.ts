@@ -1,7 +1,7 @@
 // Brings what one folder of a session has, and another lacks, into that other.
 
 import { eachAtOnce } from '../../support/coalesce.ts';
-import { idOf } from '../layout.ts';
+import { idOf, takesById, takeWith } from '../layout.ts';
 import { deleteTake } from '../store/deletion.ts';
 import { BULK_FILES } from '../store/folder.ts';
 import { isDeletedBy, mergeTitles, mergeTombstones, reconcile, revised, type Ties } from '../store/merge.ts';
@@ -26,20 +26,26 @@ export async function pull(from: Session, to: Session, options: PullOptions = {}
   const data = options.onlyAdds
     ? { ...from.data, tombstones: undefined, deleted_takes: undefined }
     : from.data;
-  for (const row of to.data.recordings) {
+  for (const row of data.tombstones || data.deleted_takes ? to.data.recordings : []) {
     // Before takes had ids, a deletion was known by its number.
     const isOldDeletion = !row.id && !data.tombstones && data.deleted_takes?.includes(row.take);
     if (isOldDeletion || isDeletedBy(row, data.tombstones?.[idOf(row)]))
       await deleteTake(to, row, data.tombstones?.[idOf(row)]);
   }
-  const known = new Map(to.data.recordings.map((row) => [idOf(row), row]));
+  const known = takesById(to.data);
   const offered = data.recordings.filter((row) =>
     rowsOnly ? rowsOnly.has(idOf(row)) : row.status !== 'recording',
   );
   const isWanted = (row: Take) =>
     !isDeletedBy(row, to.data.tombstones?.[idOf(row)]) &&
     (row.id || to.data.tombstones || !to.data.deleted_takes?.includes(row.take));
-  const fresh = offered.filter((row) => !known.has(idOf(row)) && isWanted(row));
+  const fresh: Take[] = [];
+  const newer = new Set<Take>();
+  for (const row of offered) {
+    const own = known.get(idOf(row));
+    if (own && reconcile(own, row, ties).row !== own) newer.add(row);
+    else if (!own && isWanted(row)) fresh.push(row);
+  }
   const added = rowsOnly
     ? new Map(fresh.map((row) => [row, row]))
     : await pullAudio(from, to, offered, fresh, options);
@@ -48,10 +54,7 @@ export async function pull(from: Session, to: Session, options: PullOptions = {}
   const differs = (row: Take, own?: Take) =>
     row.text !== undefined &&
     (own?.text !== row.text || own.new_text !== row.new_text || own.text_at !== row.text_at);
-  const candidates = offered.filter((row) => {
-    const own = known.get(idOf(row));
-    return added.has(row) || (own && reconcile(own, row, ties).row !== own);
-  });
+  const candidates = [...new Set([...added.keys(), ...newer])].sort((a, b) => a.take - b.take);
   const flagged = new Set<string>();
   await eachAtOnce(candidates, 64, async (row) => {
     const own = known.get(idOf(row));
@@ -64,7 +67,7 @@ export async function pull(from: Session, to: Session, options: PullOptions = {}
   if (texts.size > 0 && (await from.writer.hasLeft(dir))) throw new Error('it has moved');
 
   // Nothing is awaited from here on, since `to` may change meanwhile.
-  const now = new Map(to.data.recordings.map((row) => [idOf(row), row]));
+  const now = takesById(to.data);
   const rows = candidates.flatMap((offer) => {
     const [id, transcript] = [idOf(offer), texts.get(offer)];
     const own = now.get(id);
@@ -79,15 +82,14 @@ export async function pull(from: Session, to: Session, options: PullOptions = {}
     if (own && row.edited && row.text !== own.text) to.removals++;
     const { take, filename } = here;
     const isRenamed = own && own.filename !== filename;
-    return {
-      ...row,
+    return takeWith(row, {
       ...(take !== row.take && { id }),
       ...(isRenamed && { revision: revised(row.revision, 'number') }),
       take,
       filename,
       audio_removed: (own ?? here).audio_removed,
       [ELSEWHERE]: own?.[ELSEWHERE],
-    };
+    });
   });
   const head = {
     ...mergeTitles(to.data, data, ties),

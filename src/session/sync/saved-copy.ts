@@ -1,5 +1,5 @@
 import { exists } from '../../support/files.ts';
-import { audioFile, idOf } from '../layout.ts';
+import { audioFile, idOf, takesById } from '../layout.ts';
 import { withCorrections } from '../library/corrected.ts';
 import { locate } from '../store/locate.ts';
 import { covers, isDeletedBy } from '../store/merge.ts';
@@ -24,7 +24,7 @@ export async function isWhollySaved(dir: string, data: SessionData): Promise<boo
     )
   )
     return false;
-  const twins = new Map(recordings.map((row) => [idOf(row), row]));
+  const twins = takesById({ recordings });
   for (const row of data.recordings) {
     const twin = twins.get(idOf(row));
     if (!twin && isDeletedBy(row, tombstones?.[idOf(row)])) continue;
