@@ -24,6 +24,10 @@ type Filed = Pick<Take, 'filename' | typeof ELSEWHERE>;
 export const audioPath = ({ filename }: Filed) => `recordings/${filename}`;
 export const textPath = ({ filename }: Filed, type: 'md' | 'json') =>
   `transcriptions/${filename.replace(/\w+$/, type)}`;
+/** A correction that lost to another is kept beside the take's `.md`, under a mark made from its words. */
+export const overruledPath = (take: Filed, mark: string) =>
+  textPath(take, 'md').replace(/md$/, `edited-${mark}.md`);
+export const overruledMark = (path: string) => /\d\.edited-([0-9a-f]{6})\.md$/.exec(path)?.[1];
 export const audioFile = (dir: string, take: Filed) => join(take[ELSEWHERE] ?? dir, audioPath(take));
 export const transcriptFile = (dir: string, take: Filed, type: 'md' | 'json') =>
   join(take[ELSEWHERE] ?? dir, textPath(take, type));

@@ -2,7 +2,7 @@ import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { eachAtOnce } from '../../support/coalesce.ts';
 import { sha256 } from '../../support/files.ts';
-import { idOf, lineOf, takesById, textPath, UNDO } from '../layout.ts';
+import { idOf, lineOf, overruledPath, takesById, textPath, UNDO } from '../layout.ts';
 import { ELSEWHERE, type SessionData, type Take, type Transcript } from '../types.ts';
 import { correctionOf } from './corrections.ts';
 import { withEditedText } from './edit.ts';
@@ -16,6 +16,8 @@ export class TakeTexts {
   readonly unwritten = new Map<string, Transcript>();
   /** The takes whose `.md` may have been corrected. */
   suspects: Set<number> | 'all' = new Set();
+  /** The files of overruled texts, since the session was opened. */
+  readonly keptAside = new Set<string>();
   private readonly overruled: { readonly id: string; readonly text: string }[] = [];
   /** By path: taken in, and not yet in the record. */
   private readonly corrections = new Map<string, { readonly sha256: string; readonly text: string }>();
@@ -163,7 +165,8 @@ export class TakeTexts {
   private async writeAside(row: Take | undefined, text: string): Promise<void> {
     if (!row) return;
     const { folder } = this.session.writer;
-    const path = textPath(row, 'md').replace(/md$/, `edited-${sha256(text).slice(0, 6)}.md`);
+    const path = overruledPath(row, sha256(text).slice(0, 6));
+    this.keptAside.add(path);
     if ((await folder.put(path, lineOf(text), { of: idOf(row) })) === 'write')
       this.session.news.push(
         `Take ${row.take} was corrected in two places. The other text is in ${folder.pathOf(path)}.`,

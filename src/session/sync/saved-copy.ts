@@ -1,5 +1,6 @@
-import { exists } from '../../support/files.ts';
-import { audioFile, idOf, takesById } from '../layout.ts';
+import { join } from 'node:path';
+import { exists, namesIn } from '../../support/files.ts';
+import { audioFile, idOf, overruledMark, takesById } from '../layout.ts';
 import { withCorrections } from '../library/corrected.ts';
 import { locate } from '../store/locate.ts';
 import { covers, isDeletedBy } from '../store/merge.ts';
@@ -11,7 +12,7 @@ export async function findSavedCopy({ save_location, session_id }: SessionData):
   return save_location ? locate(session_id, save_location) : undefined;
 }
 
-/** Whether a saved copy can be reached, holds every take with its audio and latest text, and no deleted one. */
+/** Whether a saved copy can be reached, holds every take with its audio, latest text and overruled corrections, and no deleted one. */
 export async function isWhollySaved(dir: string, data: SessionData): Promise<boolean> {
   const folder = await findSavedCopy(data);
   const copy = folder && (await readSession(folder).catch(() => undefined));
@@ -37,5 +38,10 @@ export async function isWhollySaved(dir: string, data: SessionData): Promise<boo
     )
       return false;
   }
-  return true;
+  const saved = await overruledIn(folder);
+  return (await overruledIn(dir)).every((mark) => saved.includes(mark));
+}
+
+async function overruledIn(dir: string): Promise<string[]> {
+  return (await namesIn(join(dir, 'transcriptions'))).flatMap((name) => overruledMark(name) ?? []);
 }

@@ -2,7 +2,18 @@ import type { Settings } from '../../config/schema.ts';
 import { inTurn } from '../../support/coalesce.ts';
 import { EarshotError, messageOf, reasonOf } from '../../support/errors.ts';
 import { exists, filesUnder, isDraft, makeSubfolder, namesIn } from '../../support/files.ts';
-import { audioPath, idOf, numbered, RECORDS, sessionFile, takeNumberOf, UNDO } from '../layout.ts';
+import {
+  audioPath,
+  idOf,
+  numbered,
+  overruledMark,
+  overruledPath,
+  RECORDS,
+  sessionFile,
+  takeNumberOf,
+  takesById,
+  UNDO,
+} from '../layout.ts';
 import { forgetUndo } from '../store/deletion.ts';
 import { locate } from '../store/locate.ts';
 import { isOurs } from '../store/machine.ts';
@@ -173,12 +184,15 @@ export async function archiveTakes(
   return failure ? [failure.slice(format.length + 1)] : [];
 }
 
-/** The note, and whatever the user keeps in the scratch folder. With `all` false, only the notes. */
+/** The note, overruled corrections, and with `all` whatever the user keeps in the scratch folder. */
 async function copyOtherFiles(session: Session, copy: Session, all: boolean): Promise<void> {
-  const { folder } = session.writer;
+  const { folder, texts } = session.writer;
   const isNote = (path: string) => /^note(-\d+)?\.md$/.test(path);
   const listed = new Set(session.data.recordings.map(audioPath));
-  for (const path of all ? await filesUnder(session.dir) : (await namesIn(session.dir)).filter(isNote)) {
+  const paths = all
+    ? await filesUnder(session.dir)
+    : [...(await namesIn(session.dir)).filter(isNote), ...texts.keptAside];
+  for (const path of paths) {
     const name = path.replace(/.*\//, '');
     const isTakeText = path.startsWith('transcriptions/') && takeNumberOf(name) !== undefined;
     const isPrivate =
@@ -194,12 +208,14 @@ async function copyOtherFiles(session: Session, copy: Session, all: boolean): Pr
       continue;
     const isOwn = await folder.owns(path, { thorough: false });
     const found = await folder.look(path);
-    if (!found?.stats.isFile() || (isOwn && !isNote(path))) continue;
+    const mark = isOwn && overruledMark(path);
+    const row = mark && takesById(copy.data).get(folder.manifest.at(path).at(-1)?.of ?? '');
+    if (!found?.stats.isFile() || (isOwn && !isNote(path) && !row)) continue;
     // The user's version of a file that Earshot writes there too, or one that a take could be taken for.
     const isReserved =
       !isOwn &&
       (/^transcript(-\d+)?\.md$/.test(path) || (path.startsWith('recordings/') && takeNumberOf(name)));
-    const place = isReserved ? path.replace(/\.\w+$/, '.edited$&') : path;
+    const place = row ? overruledPath(row, mark) : isReserved ? path.replace(/\.\w+$/, '.edited$&') : path;
     // Another machine may have written a newer note since.
     if (
       copy.writer.folder.manifest
@@ -210,7 +226,7 @@ async function copyOtherFiles(session: Session, copy: Session, all: boolean): Pr
     await copy.writer.putBeside(
       place,
       { from: folder.pathOf(path), sha256: found.sha256 },
-      { of: isOwn ? undefined : 'user' },
+      { of: row ? idOf(row) : isOwn ? undefined : 'user' },
     );
   }
 }

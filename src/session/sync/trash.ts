@@ -61,7 +61,10 @@ export async function trashSession(dir: string, reason: TrashReason): Promise<st
         .catch(() => {});
     const paths = await filesUnder(dir);
     const stamps = await stampsOf(dir, paths);
-    const ours = await ownFiles(session?.writer.folder ?? (await unreadableFolder(dir)), paths);
+    // A damaged record may hold what the user typed, and no saved copy has it.
+    const removable =
+      reason === 'pruned' ? paths.filter((path) => !path.startsWith('session.json.damaged')) : paths;
+    const ours = await ownFiles(session?.writer.folder ?? (await unreadableFolder(dir)), removable);
     const {
       session_id: id = basename(dir),
       title = null,
