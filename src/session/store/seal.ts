@@ -29,7 +29,8 @@ export async function ownAudioFile(session: Session, row: Take): Promise<string>
   const { folder } = session.writer;
   const path = audioPath(row);
   const copies = session.isSavedFolder && !row[ELSEWHERE] ? await conflictCopiesOf(session.dir, path) : [];
-  const names = copies.length > 0 ? [path, ...copies] : [];
+  if (copies.length === 0) return audioFile(session.dir, row);
+  const names = [path, ...copies];
   const { manifest } = folder;
   // Another machine's inode means nothing here.
   const entries = names.flatMap((name) => [

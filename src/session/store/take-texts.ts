@@ -49,10 +49,8 @@ export class TakeTexts {
       recorded ??= new Map(written?.recordings.map((row) => [row.take, row]));
       return recorded.get(take);
     };
-    const { data } = this.session;
-    const due = new Set([...this.unwritten.keys()].map((id) => takesById(data).get(id)));
-    const rows = data.recordings.filter(
-      (row) => suspects === 'all' || suspects.has(row.take) || due.has(row),
+    const rows = this.session.data.recordings.filter(
+      (row) => suspects === 'all' || suspects.has(row.take) || this.unwritten.has(idOf(row)),
     );
     await eachAtOnce(rows, 8, (row) => this.adoptCorrection(row, recordedAs));
   }
